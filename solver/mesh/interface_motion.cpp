@@ -75,7 +75,7 @@ void InterfaceMotion<dim>::plan(const Mesh<dim>& mesh, std::span<const double> s
   for (std::size_t k = 0; k < nodes_.size(); ++k) {
     const Node& node = nodes_[k];
     Point displacement = parts_[graph_.parts[k]].translation + node.volume * node.push;
-    if (!graph_.freedoms[k] && norm(node.volume_gradient) > smooth_normal * node.area) {
+    if (!graph_.freedoms[k] && norm(node.volume_gradient) > smooth_normal * mesh.interface_vertex_areas()[k]) {
       displacement += node.slide - dot(node.slide, node.volume_gradient) * node.push;
     }
     targets[graph_.vertices[k]] = mesh.vertices()[graph_.vertices[k]] + displacement;
@@ -94,7 +94,6 @@ void InterfaceMotion<dim>::measure(const Mesh<dim>& mesh, std::span<const double
     const auto corners = simplex::gather(mesh.vertices(), mesh.facet_vertices()[facet]);
     for (int corner = 0; corner < dim; ++corner) {
       Node& node = nodes_[graph_.facets[facet][corner]];
-      node.area += area / dim;
       node.volume_gradient += area / dim * normal;
       node.area_gradient += area_gradient<dim>(corners, normal, corner);
     }
@@ -111,7 +110,7 @@ void InterfaceMotion<dim>::measure(const Mesh<dim>& mesh, std::span<const double
   }
   for (std::size_t k = 0; k < nodes_.size(); ++k) {
     Node& node = nodes_[k];
-    node.push = unit_push(node.volume_gradient, node.area, graph_.freedoms[k]);
+    node.push = unit_push(node.volume_gradient, mesh.interface_vertex_areas()[k], graph_.freedoms[k]);
     node.curvature = dot(node.area_gradient, node.push);
   }
 }
@@ -158,7 +157,7 @@ void InterfaceMotion<dim>::sweep_exactly(const Mesh<dim>& mesh, std::span<Point>
       const Part& part = parts_[graph_.parts[k]];
       const Index vertex = graph_.vertices[k];
       const double advance = part.missing / part.area;
-      targets[vertex] += advance * nodes_[k].area * nodes_[k].push;
+      targets[vertex] += advance * mesh.interface_vertex_areas()[k] * nodes_[k].push;
       settled &= std::abs(advance) < 1e-13 * mesh.sizes()[vertex];
     }
     if (settled) return;

@@ -32,7 +32,6 @@ private:
     Point area_gradient;
     Point slide;
     Point push;  ///< the displacement that sweeps a unit of volume
-    double area;
     double curvature;
     double volume;  ///< to be swept
   };

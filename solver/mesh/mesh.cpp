@@ -162,6 +162,7 @@ void Mesh<dim>::connect(const MeshState& state) {
     throw InputError("the mesh is damaged: a boundary facet belongs to no cell");
   }
   motion_ = std::make_unique<InterfaceMotion<dim>>(*this);
+  share_interface_areas();
   set_moving(motion_->moving_vertices());
 }
 
@@ -208,6 +209,15 @@ void Mesh<dim>::measure_facet(Index facet) {
   areas_[facet] = norm(area_normal);
   if constexpr (dim > 1) normals_[facet] = area_normal * (1 / areas_[facet]);
   facet_centroids_[facet] = simplex::mean(corners);
+}
+
+template <int dim>
+void Mesh<dim>::share_interface_areas() {
+  const InterfaceGraph<dim>& graph = interface_graph();
+  interface_vertex_areas_.assign(graph.vertices.size(), 0);
+  for (const Index facet : interface_facets()) {
+    for (const Index k : graph.facets[facet]) interface_vertex_areas_[k] += areas_[facet] / dim;
+  }
 }
 
 template <int dim>
@@ -300,6 +310,7 @@ void Mesh<dim>::move() {
       measure_cell(cell);
     }
   }
+  share_interface_areas();
   travel_ += std::max(std::sqrt(farthest_squared), largest_loss * (inspection_travel / inspection_loss));
 }
 

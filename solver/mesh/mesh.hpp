@@ -119,6 +119,8 @@ public:
   [[nodiscard]] Index boundary_id(Index facet) const { return boundary_ids_[facet - interface_facet_count_]; }
   [[nodiscard]] std::span<const std::string> boundary_names() const { return boundary_names_; }
   [[nodiscard]] const InterfaceGraph<dim>& interface_graph() const;
+  /// Per vertex of the `interface_graph`, its equal share of each of its facets' areas.
+  [[nodiscard]] std::span<const double> interface_vertex_areas() const { return interface_vertex_areas_; }
 
   /// All that `move` can change, ascending. The lists stay the same until the mesh is renumbered.
   [[nodiscard]] std::span<const Index> moving_vertices() const { return moving_vertices_; }
@@ -160,6 +162,7 @@ private:
   void measure_cell(Index cell);
   void set_moving(std::vector<Index> vertices);
   void measure_facet(Index facet);
+  void share_interface_areas();
   bool measure_plan();
 
   std::vector<Point> vertices_;
@@ -183,6 +186,7 @@ private:
   std::vector<std::string> boundary_names_;
 
   std::unique_ptr<InterfaceMotion<dim>> motion_;
+  std::vector<double> interface_vertex_areas_;
   std::vector<Index> moving_vertices_;
   std::vector<Index> moving_facets_;
   std::vector<Index> moving_cells_;

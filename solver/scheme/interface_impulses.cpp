@@ -13,7 +13,7 @@ Vector<dim> InterfaceImpulses<dim>::add(const Mesh<dim>& mesh, double dt, std::s
   Vector<dim> on_boundary{};
   for (const Index facet : mesh.interface_facets()) {
     double constraint = held_back[facet];
-    for (const Index k : graph.facets[facet]) constraint -= mesh.areas()[facet] / dim * nodes_[k].reaction;
+    for (const Index k : graph.facets[facet]) constraint -= mesh.areas()[facet] / dim * reactions_[k];
     const double jump = laplace_jumps.empty() ? 0 : laplace_jumps[facet];
     const Vector<dim> laplace = dt * jump * mesh.mean_area_normals()[facet];
     fluxes[facet].pressure += laplace + constraint * mesh.normals()[facet];
@@ -34,12 +34,10 @@ Vector<dim> InterfaceImpulses<dim>::add(const Mesh<dim>& mesh, double dt, std::s
 template <int dim>
 void InterfaceImpulses<dim>::share_reactions(const Mesh<dim>& mesh, std::span<const double> held_back) {
   const InterfaceGraph<dim>& graph = mesh.interface_graph();
-  nodes_.assign(graph.vertices.size(), {});
+  const auto vertex_areas = mesh.interface_vertex_areas();
+  reactions_.assign(graph.vertices.size(), 0);
   for (const Index facet : mesh.interface_facets()) {
-    for (const Index k : graph.facets[facet]) nodes_[k].area += mesh.areas()[facet] / dim;
-  }
-  for (const Index facet : mesh.interface_facets()) {
-    for (const Index k : graph.facets[facet]) nodes_[k].reaction += held_back[facet] / (dim * nodes_[k].area);
+    for (const Index k : graph.facets[facet]) reactions_[k] += held_back[facet] / (dim * vertex_areas[k]);
   }
 }
 

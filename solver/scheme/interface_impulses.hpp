@@ -23,10 +23,6 @@ public:
                   std::span<const double> laplace_jumps, std::span<Flux<dim>> fluxes);
 
 private:
-  struct Node {
-    double area;
-    double reaction;  ///< an impulse per area
-  };
   struct Part {
     double area;
     Vector<dim> net_impulse;
@@ -34,7 +30,7 @@ private:
 
   void share_reactions(const Mesh<dim>& mesh, std::span<const double> held_back);
 
-  std::vector<Node> nodes_;
+  std::vector<double> reactions_;  ///< per vertex, an impulse per area
   std::vector<Part> parts_;
 };
 

@@ -27,7 +27,7 @@ void SurfaceTension<dim>::measure(const Mesh<dim>& mesh, std::span<const Vector<
   parts_.assign(graph.closed.size(), {});
   jumps_.resize(graph.facets.size());
   place_nodes(mesh, velocities, time);
-  measure_nodes(graph);
+  measure_nodes(mesh);
   for (const Index facet : mesh.interface_facets()) {
     double sum = 0;
     for (const Index k : graph.facets[facet]) sum += nodes_[k].curvature;
@@ -40,20 +40,17 @@ template <int dim>
 void SurfaceTension<dim>::place_nodes(const Mesh<dim>& mesh, std::span<const Vector<dim>> velocities, double time) {
   const InterfaceGraph<dim>& graph = mesh.interface_graph();
   for (const Index facet : mesh.interface_facets()) {
-    const double area = mesh.areas()[facet];
-    for (const Index k : graph.facets[facet]) {
-      nodes_[k].position += area * time * velocities[facet];
-      nodes_[k].area += area / dim;
-    }
+    for (const Index k : graph.facets[facet]) nodes_[k].position += mesh.areas()[facet] * time * velocities[facet];
   }
   for (std::size_t k = 0; k < nodes_.size(); ++k) {
-    const Vector<dim> displacement = nodes_[k].position / (dim * nodes_[k].area);
+    const Vector<dim> displacement = nodes_[k].position / (dim * mesh.interface_vertex_areas()[k]);
     nodes_[k].position = mesh.vertices()[graph.vertices[k]] + allowed(graph.freedoms[k], displacement);
   }
 }
 
 template <int dim>
-void SurfaceTension<dim>::measure_nodes(const InterfaceGraph<dim>& graph) {
+void SurfaceTension<dim>::measure_nodes(const Mesh<dim>& mesh) {
+  const InterfaceGraph<dim>& graph = mesh.interface_graph();
   for (const auto& facet : graph.facets) {
     std::array<Vector<dim>, dim> corners;
     for (int corner = 0; corner < dim; ++corner) corners[corner] = nodes_[facet[corner]].position;
@@ -66,7 +63,8 @@ void SurfaceTension<dim>::measure_nodes(const InterfaceGraph<dim>& graph) {
   }
   for (std::size_t k = 0; k < nodes_.size(); ++k) {
     Node& node = nodes_[k];
-    node.curvature = dot(node.area_gradient, unit_push(node.volume_gradient, node.area, graph.freedoms[k]));
+    const Vector<dim> push = unit_push(node.volume_gradient, mesh.interface_vertex_areas()[k], graph.freedoms[k]);
+    node.curvature = dot(node.area_gradient, push);
   }
 }
 

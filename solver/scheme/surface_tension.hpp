@@ -33,7 +33,6 @@ private:
     Vector<dim> position;
     Vector<dim> volume_gradient;
     Vector<dim> area_gradient;
-    double area;
     double curvature;
   };
 
@@ -44,7 +43,7 @@ private:
   };
 
   void place_nodes(const Mesh<dim>& mesh, std::span<const Vector<dim>> velocities, double time);
-  void measure_nodes(const InterfaceGraph<dim>& graph);
+  void measure_nodes(const Mesh<dim>& mesh);
   void remove_net_forces(const Mesh<dim>& mesh);
 
   double tension_;

@@ -1,4 +1,5 @@
 #include <numbers>
+#include <numeric>
 #include <random>
 
 #include "hmm/solver/mesh/editor.hpp"
@@ -32,10 +33,9 @@ TYPED_TEST(Motion, FacetsSweepWhatTheirSpeedsAskAndWhatTheCellsGain) {
   ASSERT_TRUE(mesh.plan_motion(speeds, dt));
 
   std::array<double, 2> excess{};
-  for (Index k = 0; k < std::ssize(speeds); ++k) {
-    const Index facet = k;
+  for (const Index facet : mesh.interface_facets()) {
     excess[mesh.facet_centroids()[facet][0] < -0.3 ? 0 : 1] +=
-        mesh.swept_volumes()[facet] - mesh.areas()[facet] * speeds[k] * dt;
+        mesh.swept_volumes()[facet] - mesh.areas()[facet] * speeds[facet] * dt;
   }
   EXPECT_NEAR(excess[0], 0, 1e-14);
   EXPECT_NEAR(excess[1], 0, 1e-14);
@@ -55,6 +55,16 @@ TYPED_TEST(Motion, FacetsSweepWhatTheirSpeedsAskAndWhatTheCellsGain) {
   }
   mesh.move();
   EXPECT_TRUE(is_valid(mesh));
+}
+
+TYPED_TEST(Motion, TheVerticesShareTheWholeAreaOfAMovingInterface) {
+  auto mesh = droplet_and_layer<TypeParam::value>();
+  for (int k = 0; k < 20; ++k) {
+    step(mesh, advancing(-1), 0.005);
+    const auto shares = mesh.interface_vertex_areas();
+    const auto areas = mesh.areas().first(mesh.interface_facet_count());
+    ASSERT_NEAR(std::reduce(shares.begin(), shares.end()) / std::reduce(areas.begin(), areas.end()), 1, 1e-13);
+  }
 }
 
 TYPED_TEST(Motion, AStepThatWouldCrushACellIsRefused) {
