@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
+include_directories(${CMAKE_CURRENT_SOURCE_DIR})
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 # For the shipped models, as beside bin/.
 file(CREATE_LINK ../share ${CMAKE_CURRENT_BINARY_DIR}/share SYMBOLIC)
@@ -16,7 +17,6 @@ function(hmm_test name)
   cmake_parse_arguments(PARSE_ARGV 1 test "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${test_SOURCES})
   target_link_libraries(${name} PRIVATE ${test_LIBRARIES} GTest::gmock GTest::gtest_main)
-  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_compile_definitions(${name} PRIVATE HMM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   # The time goes into the libraries under test; optimising the tests themselves only slows the build.
   target_compile_options(${name} PRIVATE -O1)

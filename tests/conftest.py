@@ -1,5 +1,6 @@
 """Fixtures for the tests that drive the built programs as a user does."""
 
+import json
 import os
 import subprocess
 from pathlib import Path
@@ -39,3 +40,17 @@ def run(programs):
         return done
 
     return run_program
+
+
+@pytest.fixture(scope="session")
+def probe(run):
+    """probe("eos", ...) is hmm-probe's answer."""
+    return lambda *arguments, **options: json.loads(run("hmm-probe", *arguments, "--json", **options).stdout)
+
+
+@pytest.fixture
+def warm_mixture(root, tmp_path):
+    """A file with the built-in mixture at 120 K."""
+    text = (root / "examples/mixtures/argon-methane.toml").read_text()
+    (tmp_path / "warm.toml").write_text(text.replace("temperature = 110", "temperature = 120"))
+    return tmp_path / "warm.toml"

@@ -11,7 +11,6 @@ target_link_libraries(model-bench PRIVATE hmm_model benchmark::benchmark OpenMP:
 
 add_executable(mesh-bench mesh_bench.cpp)
 target_link_libraries(mesh-bench PRIVATE hmm_mesh)
-target_include_directories(mesh-bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 
 add_executable(recorder-bench recorder_bench.cpp)
 target_link_libraries(recorder-bench PRIVATE hmm_case)

@@ -9,10 +9,10 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdlib>
-#include <ctime>
 #include <filesystem>
 #include <fstream>
 
+#include "bench/cpu_time.hpp"
 #include "hmm/core/program.hpp"
 #include "hmm/md/all_pairs.hpp"
 #include "hmm/md/reduced_units.hpp"
@@ -21,9 +21,9 @@
 namespace hmm::md::test {
 namespace {
 
-const ForceField field(argon_methane(), 2.5);
+using hmm::test::cpu_seconds;
 
-double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+const ForceField field(argon_methane(), 2.5);
 
 /// Particle-steps after preparation per CPU second of the whole problem.
 double rate(const MdSettings& settings, const RiemannProblem& problem = vapor_wave()) {

@@ -2,14 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <ctime>
-
+#include "bench/cpu_time.hpp"
 #include "solver/mesh/scenes.hpp"
 
 namespace hmm::test {
 namespace {
-
-double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 template <int dim>
 void carry(std::string_view name, const shapes::Box& box, double cell_size, double radius, double distance) {

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <ctime>
 #include <numbers>
 #include <vector>
 
+#include "bench/cpu_time.hpp"
 #include "hmm/solver/run/state_recorder.hpp"
 
 namespace hmm {
@@ -20,12 +20,6 @@ public:
 private:
   Mixture mixture_ = argon_methane();
 };
-
-double cpu_nanoseconds() {
-  timespec now{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-  return 1e9 * static_cast<double>(now.tv_sec) + static_cast<double>(now.tv_nsec);
-}
 
 /// A droplet that rings in a stream and takes up argon.
 RiemannProblem droplet_state(double angle, double time) {
@@ -51,16 +45,16 @@ void measure(std::size_t facets, int steps) {
       problems[i] = droplet_state(2 * std::numbers::pi * static_cast<double>(i) / static_cast<double>(facets),
                                   1.0 * step / steps);
     }
-    (void)cpu_nanoseconds();  // warms the clock, whose own cost is measured next
-    const double before = cpu_nanoseconds();
-    const double start = cpu_nanoseconds();
+    (void)test::cpu_seconds();  // warms the clock, whose own cost is measured next
+    const double before = test::cpu_seconds();
+    const double start = test::cpu_seconds();
     recorder.begin_step(step);
     recorder.solve(problems, {}, answers);
     recorder.commit_step();
-    spent += cpu_nanoseconds() - start - (start - before);
+    spent += test::cpu_seconds() - start - (start - before);
   }
   fmt::print("{:5} facets, {:5} steps: {:5.1f} ns for each facet and step; {} states kept\n", facets, steps,
-             spent / steps / static_cast<double>(facets), recorder.visited().states.size());
+             1e9 * spent / steps / static_cast<double>(facets), recorder.visited().states.size());
 }
 
 }  // namespace

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <vector>
 
+#include "support/mixtures.hpp"
+
 namespace hmm {
 namespace {
 
@@ -30,12 +32,9 @@ TEST(BubblePoint, MatchesTheCurveOfArgonAndMethane) {
   }
 }
 
-// Magiera and Rohde's table of density corners. They print no parameters; these reproduce it.
+// Magiera and Rohde's table of density corners.
 TEST(Spinodals, GiveTheDensityCornersOfThePaper) {
-  Mixture mixture = argon_methane();
-  mixture.species[0].pcsaft = {.segments = 1, .sigma_angstrom = 3.3658, .epsilon_kelvin = 118.34};
-  mixture.species[1].pcsaft = {.segments = 1, .sigma_angstrom = 3.70388767, .epsilon_kelvin = 150.033987};
-  const PcSaft eos(mixture);
+  const PcSaft eos(test::as_in_the_paper());
   const std::array<std::array<double, 3>, 2> corners{
       {{162.996622, 1024.214739, 1616.252845}, {30.960615, 343.403446, 509.380478}}};
   for (const auto a : each_species) {

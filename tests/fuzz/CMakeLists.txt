@@ -9,7 +9,6 @@ endfunction()
 
 add_library(hmm_fuzz_entry OBJECT EXCLUDE_FROM_ALL fuzz.cpp hdf5_edits.cpp)
 target_link_libraries(hmm_fuzz_entry PUBLIC hmm_core HDF5::HDF5)
-target_include_directories(hmm_fuzz_entry PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(hmm_fuzz_entry PUBLIC HMM_FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
 
 hmm_fuzzer(toml)

@@ -1,17 +1,12 @@
 """cmake --install, and another CMake project on top of it. tests/validation/test_containers.py does the packages."""
 
-import json
 import re
 import shutil
 import subprocess
 
 import pytest
-
-
-def output(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+from support.cases import summary_of
+from support.commands import output
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +28,7 @@ def test_every_program_is_installed_and_none_knows_the_source_tree(prefix, progr
 def test_an_example_runs_on_the_installed_model_and_on_no_other(prefix, tmp_path):
     example = [prefix / "share/hmm/examples/vapor-wave-1d.toml", "--set", "time.end=1e-6", "--threads", "1"]
     output(prefix / "bin/hmm-run", *example, cwd=tmp_path)
-    assert json.loads((tmp_path / "runs/vapor-wave-1d/summary.json").read_text())["status"] == "finished"
+    assert summary_of(tmp_path / "runs/vapor-wave-1d")["status"] == "finished"
 
     (tmp_path / "bin").mkdir()
     alone = subprocess.run([shutil.copy(prefix / "bin/hmm-run", tmp_path / "bin"), *example], capture_output=True)
@@ -60,12 +55,12 @@ def test_the_headers_include_nothing_private(prefix):
             assert re.fullmatch(r"\w+|fmt/.*", name) or (prefix / "include" / name).exists(), f"{name} in {header}"
 
 
-def test_another_project_calls_the_equation_of_state_the_md_and_a_model(prefix, root, run, tmp_path):
+def test_another_project_calls_the_equation_of_state_the_md_and_a_model(prefix, root, probe, tmp_path):
     output("cmake", "-S", root / "tests/install/consumer", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     output("cmake", "--build", tmp_path)
     found = {name: float(value) for name, value in map(str.split, output(tmp_path / "consumer").splitlines())}
 
-    coexistence = json.loads(run("hmm-probe", "coexistence", "--fraction", 0.3, "--json").stdout)
+    coexistence = probe("coexistence", "--fraction", 0.3)
     assert found["pressure"] == pytest.approx(coexistence["pressure"], rel=1e-5)
     # Most of what arrives condenses. The MD is one small, noisy run.
     arriving = -500 * coexistence["vapor_density"][0]

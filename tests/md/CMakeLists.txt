@@ -1,7 +1,6 @@
 find_package(hwy REQUIRED)
 
 add_library(md_experiments STATIC experiments.cpp)
-target_include_directories(md_experiments PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(md_experiments PUBLIC hmm_md hwy::hwy)
 
 hmm_test(md_test

@@ -20,8 +20,6 @@ const ForceField& field() {
   return standard;
 }
 
-double molar_density(const PerSpecies& density) { return concentration(argon_methane(), density); }
-
 /// The potential whose gradient is the tail correction's force, pair by pair.
 double tail_energy(const Configuration& configuration) {
   const auto& [box, particles, continuation] = configuration;
@@ -56,17 +54,7 @@ Totals totals(const Configuration& configuration) {
 
 }  // namespace
 
-RiemannProblem vapor_wave() { return RiemannProblem::from_row({440, 280, 0, 20, 2, -50, 0}); }
-
-std::array<LammpsMean, 4> lammps_means() {
-  return {{{"shock", RiemannProblem::from_row({1200, 100, 0, 10, 20, 0, 0}), 130.155, 116.8625,
-            molar_density({1018.045, 85.6025})},
-           {"droplet", RiemannProblem::from_row({180, 400, 0, 20, 4, 0, 0}), 91.2525, 86.2425,
-            molar_density({168.4725, 368.46})},
-           {"vapor wave", vapor_wave(), 21.18, 16.0125, molar_density({425.1475, 276.4525})},
-           {"impact", RiemannProblem::from_row({1050, 70, 0, 90, 8, -500, 0}), 18.475, -26.12,
-            molar_density({1083.7025, 74.8925})}}};
-}
+RiemannProblem vapor_wave() { return lammps_means()[2].problem; }
 
 double speed(const RiemannSolution& solution) { return solution.speed; }
 
@@ -74,6 +62,8 @@ double liquid_velocity(const RiemannSolution& solution) {
   const auto& [density, momentum] = solution.liquid;
   return (momentum[0] + momentum[1]) / (density[0] + density[1]);
 }
+
+double molar_density(const PerSpecies& density) { return concentration(argon_methane(), density); }
 
 double liquid_molar_density(const RiemannSolution& solution) { return molar_density(solution.liquid.density); }
 

@@ -2,30 +2,25 @@
 
 // Numerical experiments that the tests run small and md-validation runs at full size.
 
-#include <array>
 #include <cstdint>
 #include <vector>
 
 #include "hmm/md/riemann_run.hpp"
 #include "hmm/md/slab.hpp"
+#include "support/lammps.hpp"
 
 namespace hmm::md::test {
+
+using hmm::test::lammps_means;
+using hmm::test::LammpsMean;
 
 /// The paper's second example.
 RiemannProblem vapor_wave();
 
-struct LammpsMean {
-  const char* name;
-  RiemannProblem problem;
-  double speed, liquid_velocity, liquid_molar_density;
-};
-
-/// Means over four interfaces each, from LAMMPS with a 22 angstrom cutoff in place of the tail correction.
-std::array<LammpsMean, 4> lammps_means();
-
 double speed(const RiemannSolution& solution);
 double liquid_velocity(const RiemannSolution& solution);
 /// mol/m^3
+double molar_density(const PerSpecies& density);
 double liquid_molar_density(const RiemannSolution& solution);
 /// The counted mass flux less m - s rho on the vapor's side, summed over the species.
 double flux_mismatch(const RiemannSolution& solution);

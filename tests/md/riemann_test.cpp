@@ -59,7 +59,7 @@ TEST(Riemann, AgreesWithLammpsOnTheShockAndTheImpact) {
     const auto replicas = solve({.particles = 6000}, lammps.problem, 2, 1);
     EXPECT_NEAR(estimate(replicas, speed).mean, lammps.speed, 12 + 9) << lammps.name;
     EXPECT_NEAR(estimate(replicas, liquid_velocity).mean, lammps.liquid_velocity, 10 + 4) << lammps.name;
-    EXPECT_NEAR(estimate(replicas, liquid_molar_density).mean / lammps.liquid_molar_density, 1, 0.015 + 0.007);
+    EXPECT_NEAR(estimate(replicas, liquid_molar_density).mean / molar_density(lammps.liquid_density), 1, 0.015 + 0.007);
     // The impact's flux is 50,000 kg/(m^2 s).
     EXPECT_NEAR(estimate(replicas, flux_mismatch).mean, 0, 5000) << lammps.name;
   }

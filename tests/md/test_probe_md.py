@@ -1,17 +1,16 @@
 import csv
-import json
 
 import ase.io
 import numpy as np
 import pytest
 
-SMALL = ["md", "--liquid", "440,280", "--vapor", "20,2", "--particles", 4096, "--duration", 4e-12, "--json"]
+SMALL = ["md", "--liquid", "440,280", "--vapor", "20,2", "--particles", 4096, "--duration", 4e-12]
 
 
-def test_answer_profile_and_trajectory(run, tmp_path):
+def test_answer_profile_and_trajectory(probe, tmp_path):
     files = ["--profile", tmp_path / "md.csv", "--trajectory", tmp_path / "md.xyz", "--frames", 4]
-    answer = json.loads(run("hmm-probe", *SMALL, *files, "--threads", 2).stdout)
-    assert answer == json.loads(run("hmm-probe", *SMALL, "--threads", 1).stdout)
+    answer = probe(*SMALL, *files, "--threads", 2)
+    assert answer == probe(*SMALL, "--threads", 1)
     assert (answer["particles"], answer["steps"]) == (4096, 365)
     assert answer["duration"] == pytest.approx(4e-12, rel=0.01)
     assert answer["liquid"]["density"] == pytest.approx([440, 280], rel=0.05)
@@ -32,9 +31,9 @@ def test_answer_profile_and_trajectory(run, tmp_path):
     assert np.array_equal(frames[0].positions[pinned], frames[-1].positions[pinned])
 
 
-def test_the_papers_printed_settings_run(run):
+def test_the_papers_printed_settings_run(probe):
     printed = ["--time-step", 5.4847e-16, "--duration", 2.74235e-13, "--sampling-fraction", 0.2]
-    answer = json.loads(run("hmm-probe", *SMALL[:7], *printed, "--replicas", 1, "--json").stdout)
+    answer = probe(*SMALL[:7], *printed, "--replicas", 1)
     assert answer["steps"] == 500
     assert answer["standard_error"]["speed"] is None
 
@@ -52,10 +51,10 @@ def test_bad_input_names_its_cause(run, tmp_path, arguments, cause):
     assert cause in run("hmm-probe", *SMALL, *arguments, code=2, cwd=tmp_path).stderr
 
 
-def test_tension_of_another_mixture(run, root):
-    krypton = ["--mixture", root / "examples/mixtures/argon-krypton.toml", "--fraction", 0, "--json"]
-    answer = json.loads(run("hmm-probe", "tension", *krypton, "--duration", 4e-11, "--replicas", 1).stdout)
-    bubble_point = json.loads(run("hmm-probe", "coexistence", *krypton).stdout)
+def test_tension_of_another_mixture(probe, root):
+    krypton = ["--mixture", root / "examples/mixtures/argon-krypton.toml", "--fraction", 0]
+    answer = probe("tension", *krypton, "--duration", 4e-11, "--replicas", 1)
+    bubble_point = probe("coexistence", *krypton)
     assert answer["liquid_density"] == pytest.approx(bubble_point["liquid_density"], rel=0.015)
     assert 0 < answer["tail_tension"] < answer["surface_tension"]
     assert 0 < answer["standard_error"]["surface_tension"] < answer["surface_tension"] / 3

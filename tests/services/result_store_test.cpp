@@ -116,7 +116,6 @@ TEST_F(Store, OpensTheFirstFormatsAndStillDrawsTheirSamples) {
 
 TEST(ShippedDataset, BelongsToItsCampaignAndHoldsItsSequence) {
   const fs::path file = HMM_SOURCE_DIR "/data/argon-methane-110K.h5";
-  if (!fs::exists(file)) GTEST_SKIP() << "no " << file;
   const Campaign campaign = read_campaign(HMM_SOURCE_DIR "/examples/campaigns/shipped.toml");
   const Dataset dataset = read_dataset(file);
   check_same_campaign(campaign, {dataset.mixture, dataset.campaign, dataset.md_protocol}, file);

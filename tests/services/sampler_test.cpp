@@ -22,10 +22,7 @@ std::vector<RiemannProblem> draw(int count, std::uint64_t seed, int candidates =
 }
 
 TEST(SamplingDomain, HasThePapersCornersWithItsParameters) {
-  Mixture mixture = argon_methane();
-  mixture.species[0].pcsaft = {.segments = 1, .sigma_angstrom = 3.3658, .epsilon_kelvin = 118.34};
-  mixture.species[1].pcsaft = {.segments = 1, .sigma_angstrom = 3.70388767, .epsilon_kelvin = 150.033987};
-  const SamplingDomain found = default_domain(mixture);
+  const SamplingDomain found = default_domain(test::as_in_the_paper());
   // Magiera and Rohde, the table of density corner points.
   for (const auto& [ours, theirs] :
        {std::pair{found.liquid.min, PerSpecies{1024.214739, 343.403446}},

@@ -114,11 +114,9 @@ def test_the_status_of_no_coordinator_is_a_failure(run):
         ("samples=7", "more than samples = 7"),
     ],
 )
-def test_another_campaigns_data_set_is_refused_and_left_as_it_was(farm, undisturbed, root, change, cause):
-    mixture = (root / "examples/mixtures/argon-methane.toml").read_text()
-    (farm.folder / "warm.toml").write_text(mixture.replace("temperature = 110", "temperature = 120"))
+def test_another_campaigns_data_set_is_refused_and_left_as_it_was(farm, undisturbed, warm_mixture, change, cause):
     farm.dataset.write_bytes(undisturbed)
-    assert cause in farm.coordinator(change, cwd=farm.folder).ends(2)
+    assert cause in farm.coordinator(change, cwd=warm_mixture.parent).ends(2)
     assert farm.files() == {"out.h5": undisturbed}
 
 

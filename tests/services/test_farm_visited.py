@@ -122,11 +122,9 @@ def test_unstable_states_are_left_out_and_metastable_ones_are_run_and_counted(fa
         ("visited.existing=[1]", "visited.existing[0]"),
         ("visited.record=x", 'did you mean "records"'),
         ("domain.max_slip=0", "beside [visited]"),
-        ("mixture={folder}/warm.toml", "111 K"),
+        ("mixture={warm}", "120 K"),
     ],
 )
-def test_bad_input_is_refused_before_anything_is_written(farm, root, visited, tmp_path, setting, cause):
-    mixture = (root / "examples/mixtures/argon-methane.toml").read_text()
-    (tmp_path / "warm.toml").write_text(mixture.replace("temperature = 110", "temperature = 111"))
-    assert cause in farm.coordinator(*visited, setting.format(folder=tmp_path)).ends(2)
+def test_bad_input_is_refused_before_anything_is_written(farm, visited, warm_mixture, tmp_path, setting, cause):
+    assert cause in farm.coordinator(*visited, setting.format(folder=tmp_path, warm=warm_mixture)).ends(2)
     assert farm.files() == {}

@@ -42,6 +42,10 @@ def solve(run, folder: Path, text, *options, model="untrained", **checks):
     file = folder.with_suffix(".toml")
     file.write_text(text)
     run("hmm-run", file, "--output", folder, "--model", model, "--threads", 1, *options, **checks)
+    return summary_of(folder)
+
+
+def summary_of(folder: Path):
     return json.loads((folder / "summary.json").read_text())
 
 
@@ -57,5 +61,9 @@ def volumes_of(frame):
     return np.linalg.det((corners[:, 1:] - corners[:, :1])[..., :dimension])
 
 
+def table(file: Path):
+    return np.genfromtxt(file, delimiter=",", names=True)
+
+
 def history_of(folder: Path):
-    return np.genfromtxt(folder / "history.csv", delimiter=",", names=True)
+    return table(folder / "history.csv")

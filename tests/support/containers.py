@@ -6,16 +6,11 @@ import subprocess
 import tempfile
 
 import pytest
+from support.commands import output
 
 BASE_IMAGE = "hmm-test-base:bookworm"
 
 needs_docker = pytest.mark.skipif(os.geteuid() != 0 or not shutil.which("docker"), reason="needs root and Docker")
-
-
-def output(*command, **options):
-    done = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, **options)
-    assert done.returncode == 0, done.stdout[-3000:]
-    return done.stdout
 
 
 def works(*command):

@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 import h5py
+from support import commands
 
 CAMPAIGN = Path(__file__).resolve().parent.parent / "fixtures" / "farm" / "campaign.toml"
 PATIENCE = 120  # seconds; only a failing test waits this long
@@ -89,7 +90,7 @@ class Farm(contextlib.AbstractContextManager):
         return self.processes[-1]
 
     def coordinator(self, *settings, flags=(), dataset=None, listen=None, **options):
-        overrides = [word for setting in settings for word in ("--set", setting)]
+        overrides = commands.settings(*settings)
         places = ["--dataset", dataset or self.dataset, "--listen", listen or self.address]
         return self.start(self.coordinator_program, *overrides, CAMPAIGN, *places, *flags, **options)
 

@@ -4,6 +4,14 @@
 
 namespace hmm::test {
 
+/// The paper prints no PC-SAFT parameters; these reproduce its table of density corners.
+inline Mixture as_in_the_paper() {
+  Mixture mixture = argon_methane();
+  mixture.species[0].pcsaft = {.segments = 1, .sigma_angstrom = 3.3658, .epsilon_kelvin = 118.34};
+  mixture.species[1].pcsaft = {.segments = 1, .sigma_angstrom = 3.70388767, .epsilon_kelvin = 150.033987};
+  return mixture;
+}
+
 /// The same fluid in other units: its molecules are so many times as large, as strongly bound and as heavy.
 inline Mixture scaled(Mixture mixture, double length, double energy, double mass) {
   mixture.temperature *= energy;

@@ -1,6 +1,5 @@
 """hmm-probe's answers about the fluid and about a model."""
 
-import json
 import os
 import re
 
@@ -9,13 +8,9 @@ import pytest
 PROBLEM = ("--liquid", "440,280", "--vapor", "20,2")
 
 
-def ask(run, *arguments):
-    return json.loads(run("hmm-probe", *arguments, "--json").stdout)
-
-
-def test_eos(run):
+def test_eos(probe):
     # From an independent implementation of PC-SAFT.
-    assert ask(run, "eos", "--density", "1200,100") == {
+    assert probe("eos", "--density", "1200,100") == {
         "pressure": pytest.approx(115544920.3),
         "mu_residual": pytest.approx([-10258.11864, -75437.42306]),
         "wave_speeds": pytest.approx([190.5527684, 1083.117554]),
@@ -28,19 +23,17 @@ def test_inside_the_spinodal_a_wave_speed_is_absent(run):
     assert "unstable" in text and "none" in text and "nan" not in text
 
 
-def test_coexistence_follows_the_mixture_file(run, root, tmp_path):
-    assert ask(run, "coexistence", "--fraction", 0.5)["pressure"] == pytest.approx(394027.0021)
-    warmer = tmp_path / "warmer.toml"
-    text = (root / "examples" / "mixtures" / "argon-methane.toml").read_text()
-    warmer.write_text(text.replace("temperature = 110", "temperature = 120"))
+def test_coexistence_follows_the_mixture_file(run, probe, warm_mixture):
+    assert probe("coexistence", "--fraction", 0.5)["pressure"] == pytest.approx(394027.0021)
     # Real argon boils at 1.2130 MPa (Tegeler, Span and Wagner 1999).
-    assert ask(run, "coexistence", "--fraction", 1, "--mixture", warmer)["pressure"] == pytest.approx(1.213e6, rel=0.01)
-    assert "120 K" in run("hmm-probe", "model", *PROBLEM, "--mixture", warmer, code=2).stderr
+    argon = probe("coexistence", "--fraction", 1, "--mixture", warm_mixture)
+    assert argon["pressure"] == pytest.approx(1.213e6, rel=0.01)
+    assert "120 K" in run("hmm-probe", "model", *PROBLEM, "--mixture", warm_mixture, code=2).stderr
 
 
 @pytest.mark.parametrize("kind", ["thermodynamic", "mass"])
-def test_a_shipped_model_goes_by_its_kind(run, kind):
-    assert ask(run, "model", *PROBLEM, "--model", kind)["constraints"] == kind
+def test_a_shipped_model_goes_by_its_kind(probe, kind):
+    assert probe("model", *PROBLEM, "--model", kind)["constraints"] == kind
 
 
 @pytest.mark.parametrize("command", ["md", "tension"])
@@ -50,8 +43,8 @@ def test_md_uses_only_the_cores_that_it_is_given(run, command):
     assert re.search(r"--threads .*=1\n", done.stdout)
 
 
-def test_the_default_model_condenses_an_arriving_vapor(run):
-    answer = ask(run, "model", *PROBLEM, "--vapor-velocity", -200)
+def test_the_default_model_condenses_an_arriving_vapor(probe):
+    answer = probe("model", *PROBLEM, "--vapor-velocity", -200)
     assert answer["constraints"] == "thermodynamic"
     assert max(answer["mass_flux"]) < 0
     for side in (answer["liquid"], answer["vapor"]):

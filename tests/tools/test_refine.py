@@ -1,31 +1,21 @@
 """hmm-refine: a whole round with the real programs, on as little MD as will run."""
 
-import json
 import shutil
 import tomllib
-import zipfile
 
 import h5py
 import pytest
+from support.stored import copy_first_samples, extra_file
 
 SHORT = ["--set=domain.cell_size=0.05", "--set=time.step=cfl", "--set=time.end=5e-4", "--set=output.frames=1"]
-
-
-def metadata(model):
-    with zipfile.ZipFile(model) as archive:
-        return json.loads(archive.read("archive/extra/metadata.json"))
 
 
 @pytest.fixture(scope="module")
 def old_data(root, tmp_path_factory):
     """Twenty shipped samples, labelled with the cheapest MD settings so that a round takes those."""
     path = tmp_path_factory.mktemp("data") / 'öld "data".h5'
-    with h5py.File(root / "data" / "argon-methane-110K.h5") as source, h5py.File(path, "w") as copy:
-        copy.attrs.update(source.attrs)
-        copy.attrs["campaign"] = (root / "tests/fixtures/farm/campaign.toml").read_text()
-        for name, array in source.items():
-            copy.create_dataset(name, data=array[:20]).attrs.update(array.attrs)
-    return path
+    cheapest = (root / "tests/fixtures/farm/campaign.toml").read_text()
+    return copy_first_samples(root / "data" / "argon-methane-110K.h5", path, 20, campaign=cheapest)
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +34,7 @@ def test_a_round_trains_the_runs_kind_of_model_on_old_and_new_data(first_round):
         assert all(row in record["inputs"][:].tolist() for row in data["inputs"][:].tolist())
         campaign = tomllib.loads(data.attrs["campaign"])
     assert (campaign["samples"], campaign["replicas"], campaign["seed"], campaign["md"]["particles"]) == (3, 2, 2, 512)
-    model = metadata(folder / "model.pt")
+    model = extra_file(folder / "model.pt", "metadata.json")
     assert (model["constraints"], model["training_samples"] + model["validation_samples"]) == ("mass", 23)
 
 
@@ -52,7 +42,7 @@ def test_a_round_is_extended_from_its_run_but_not_from_another(run, root, first_
     folder = shutil.copytree(first_round[0], tmp_path / "round")
     arguments = [folder / "run", "--data", old_data, "--output", folder, "--samples", 4, "--threads", 1]
     assert "3 samples done before" in run("hmm-refine", *arguments, "--constraints", "thermodynamic").stderr
-    assert metadata(folder / "model.pt")["constraints"] == "thermodynamic"
+    assert extra_file(folder / "model.pt", "metadata.json")["constraints"] == "thermodynamic"
 
     kept = {name: (folder / name).read_bytes() for name in ("visited.h5", "data.h5", "model.pt")}
     shutil.copy(root / "tests/fixtures/visited-v1.h5", folder / "run" / "visited.h5")

@@ -1,13 +1,12 @@
 """hmm-train, and its models as Python's torch.jit.load sees them."""
 
-import json
 import shutil
-import zipfile
 
 import h5py
 import numpy as np
 import pytest
 import torch
+from support.stored import copy_first_samples, extra_file
 
 KINDS = ("mass", "thermodynamic")
 PROBLEM = [440, 280, 30, 20, 2, -50, -120]
@@ -15,12 +14,7 @@ PROBLEM = [440, 280, 30, 20, 2, -50, -120]
 torch.set_num_threads(1)
 
 
-def extra_file(model, name):
-    with zipfile.ZipFile(model) as archive:
-        return json.loads(archive.read(f"archive/extra/{name}"))
-
-
-def probe(run, model, row):
+def solver_answer(probe, model, row):
     """The solver's answer to a row of /inputs: its eleven outputs, and all that hmm-probe printed."""
     options = {
         "liquid": f"{row[0]!r},{row[1]!r}",
@@ -29,8 +23,7 @@ def probe(run, model, row):
         "vapor-velocity": row[5],
         "vapor-slip": row[6],
     }
-    done = run("hmm-probe", "model", "--model", model, "--json", *(f"--{k}={v}" for k, v in options.items()))
-    answer = json.loads(done.stdout)
+    answer = probe("model", "--model", model, *(f"--{k}={v}" for k, v in options.items()))
     states = [answer[phase][field] for phase in ("liquid", "vapor") for field in ("density", "momentum")]
     return [*np.ravel(states), answer["speed"], *answer["mass_flux"]], answer
 
@@ -57,11 +50,7 @@ def plain_torch():
 def dataset(root, tmp_path_factory):
     """The first 300 samples of the shipped data set."""
     path = tmp_path_factory.mktemp("data") / "small.h5"
-    with h5py.File(root / "data" / "argon-methane-110K.h5") as source, h5py.File(path, "w") as copy:
-        copy.attrs.update(source.attrs)
-        for name, array in source.items():
-            copy.create_dataset(name, data=array[:300]).attrs.update(array.attrs)
-    return path
+    return copy_first_samples(root / "data" / "argon-methane-110K.h5", path, 300)
 
 
 @pytest.fixture(scope="module")
@@ -91,10 +80,10 @@ def test_training_learns_and_reports(trained, kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("origin", ["trained", "stored"])
-def test_python_and_the_solver_give_the_same_numbers(run, root, trained, kind, origin):
+def test_python_and_the_solver_give_the_same_numbers(probe, root, trained, kind, origin):
     """The stored models, from the first release, also show that the solver's own layers still fit old weights."""
     model = trained[kind][0] if origin == "trained" else root / "tests" / "fixtures" / f"model-v1-{kind}.pt"
-    expected, answer = probe(run, model, PROBLEM)
+    expected, answer = solver_answer(probe, model, PROBLEM)
     module = torch.jit.load(model)
     outputs = module(*arguments_for(PROBLEM, answer))
     assert (outputs.shape, outputs.dtype) == ((1, 9), torch.float64)
@@ -122,11 +111,11 @@ def test_the_jump_conditions_hold_for_any_weights(trained, dataset):
         assert liquid.min() >= 0 and vapor.min() >= 0
 
 
-def test_coexistence_is_at_rest_for_any_weights(run, trained):
+def test_coexistence_is_at_rest_for_any_weights(probe, trained):
     model = trained["thermodynamic"][0]
-    point = json.loads(run("hmm-probe", "coexistence", "--fraction", 0.3, "--json").stdout)
+    point = probe("coexistence", "--fraction", 0.3)
     row = [*point["liquid_density"], 0, *point["vapor_density"], 0, 0]
-    arguments = arguments_for(row, probe(run, model, row)[1])
+    arguments = arguments_for(row, solver_answer(probe, model, row)[1])
     module = torch.jit.load(model)
     for size in (0.03, 0.3, 3):
         randomise(module, size)

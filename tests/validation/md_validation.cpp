@@ -35,8 +35,8 @@ constexpr std::array<Quantity, 3> quantities{
 
 std::vector<Replica> compare_with_lammps(const LammpsMean& lammps, std::size_t count) {
   auto replicas = solve({}, lammps.problem, count, threads);
-  const std::array expected{lammps.speed, lammps.liquid_velocity, lammps.liquid_molar_density};
-  const std::array allowed{12.0, 10.0, 0.015 * lammps.liquid_molar_density};
+  const std::array expected{lammps.speed, lammps.liquid_velocity, molar_density(lammps.liquid_density)};
+  const std::array allowed{12.0, 10.0, 0.015 * expected[2]};
   for (std::size_t k = 0; k < quantities.size(); ++k) {
     const Estimate ours = estimate(replicas, quantities[k].of);
     report(fmt::format("{}: {}", lammps.name, quantities[k].name),
@@ -51,11 +51,16 @@ std::vector<Replica> compare_with_lammps(const LammpsMean& lammps, std::size_t c
   return replicas;
 }
 
+/// So many replicas that a difference of two means scatters by 0.22 of the noise, and the noise's estimate by 0.11.
+constexpr std::size_t replicas_for_a_check = 40;
+constexpr std::size_t replicas_for_a_limit = 12;
+
 /// The noise is the scatter of one replica at 8,192 particles.
 void check_convergence(const LammpsMean& lammps, const std::vector<Replica>& full_size) {
-  constexpr std::size_t count = 12;
   const MdSettings base{.particles = 8192};
-  const auto run = [&](const MdSettings& settings) { return solve(settings, lammps.problem, count, threads, 2); };
+  const auto run = [&](const MdSettings& settings, std::size_t count = replicas_for_a_check) {
+    return solve(settings, lammps.problem, count, threads, 2);
+  };
   const auto before = run(base);
   const auto changes = [&](const std::vector<Replica>& after) {
     std::string text;
@@ -75,8 +80,9 @@ void check_convergence(const LammpsMean& lammps, const std::vector<Replica>& ful
   check("1.5 times the length", run({.particles = base.particles * 3 / 2, .box_scale = 1.5}));
   check("32,768 particles", full_size);
   for (const double factor : {0.5, 2.0}) {
-    fmt::print("{:6} {:44} {}\n", "limit", fmt::format("{}: {} times the duration", lammps.name, factor),
-               changes(run({.particles = base.particles, .duration = base.duration * factor})).first);
+    fmt::print(
+        "{:6} {:44} {}\n", "limit", fmt::format("{}: {} times the duration", lammps.name, factor),
+        changes(run({.particles = base.particles, .duration = base.duration * factor}, replicas_for_a_limit)).first);
   }
 }
 

@@ -5,7 +5,8 @@ import re
 import subprocess
 
 import pytest
-from support.containers import bare_debian, needs_docker, output
+from support.commands import output
+from support.containers import bare_debian, needs_docker
 
 pytestmark = needs_docker
 

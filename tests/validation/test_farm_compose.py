@@ -8,7 +8,8 @@ import os
 import subprocess
 
 import pytest
-from support.containers import BASE_IMAGE, bare_debian, needs_docker, output, works
+from support.commands import output
+from support.containers import BASE_IMAGE, bare_debian, needs_docker, works
 from support.farm import CAMPAIGN, Farm, wait_for
 
 PROJECT = "hmmtest"

@@ -1,7 +1,5 @@
 """Resting slabs at 110 K against the full Lennard-Jones potential. With -s it shows the figures."""
 
-import json
-
 import pytest
 
 # Densities in kg/m^3: NIST Standard Reference Simulation Website, interpolated. Tensions in N/m: the fit
@@ -13,11 +11,11 @@ PUBLISHED = {
 TOLERANCE = {"liquid_density": 0.005, "vapor_density": 0.05, "surface_tension": 0.02}
 
 
-def agreement(run, species, *options):
+def agreement(probe, species, *options):
     """For each quantity, whether it lies within its tolerance and two standard errors."""
     index = list(PUBLISHED).index(species)
     command = ["tension", "--fraction", 1 - index, "--replicas", 1, *options]
-    answer = json.loads(run("hmm-probe", *command, "--json", timeout=3600).stdout)
+    answer = probe(*command, timeout=3600)
     print("\nhmm-probe", *command, f"(tail {answer['tail_tension']:.3g})")
     verdicts = {}
     for key, published in PUBLISHED[species].items():
@@ -32,9 +30,9 @@ def agreement(run, species, *options):
 @pytest.mark.parametrize(
     ("species", "cutoff", "duration"), [("argon", 2.5, 6e-9), ("methane", 2.5, 2e-9), ("argon", 4.5, 2e-9)]
 )
-def test_with_the_tail_any_cutoff_gives_the_full_potentials_fluid(run, species, cutoff, duration):
-    assert all(agreement(run, species, "--cutoff", cutoff, "--duration", duration).values())
+def test_with_the_tail_any_cutoff_gives_the_full_potentials_fluid(probe, species, cutoff, duration):
+    assert all(agreement(probe, species, "--cutoff", cutoff, "--duration", duration).values())
 
 
-def test_the_cutoff_alone_gives_another_fluid(run):
-    assert not any(agreement(run, "argon", "--no-tail-correction", "--duration", 5e-10).values())
+def test_the_cutoff_alone_gives_another_fluid(probe):
+    assert not any(agreement(probe, "argon", "--no-tail-correction", "--duration", 5e-10).values())

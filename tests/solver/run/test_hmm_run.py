@@ -1,37 +1,17 @@
 """hmm-run as a user drives it: the examples, the run's folder, restarts and refusals."""
 
-import json
 import signal
 import subprocess
 import time
-import xml.etree.ElementTree as ET
 
 import h5py
-import meshio
 import numpy as np
 import pytest
-
-
-def settings(*pairs):
-    return [word for pair in pairs for word in ("--set", pair)]
-
+from support.cases import frames_of, history_of, summary_of, table
+from support.commands import settings
 
 COARSE = settings("domain.cell_size=0.1", "time.step=cfl", "time.end=0.004", "output.frames=8", "scheme.order=2")
 COARSE += ["--threads", "1"]
-
-
-def summary(folder):
-    return json.loads((folder / "summary.json").read_text())
-
-
-def table(file):
-    return np.genfromtxt(file, delimiter=",", names=True)
-
-
-def frames(index):
-    return [
-        (float(entry.get("timestep")), index.parent / entry.get("file")) for entry in ET.parse(index).iter("DataSet")
-    ]
 
 
 def contents(folder):
@@ -56,7 +36,7 @@ def unbroken(run, droplet, tmp_path_factory):
 def test_1d_examples_conserve_and_move_the_interface_as_md_does(run, root, tmp_path, name, speed, model):
     coarse = settings("domain.cell_size=0.02", "time.step=4e-6", "output.frames=2")
     run("hmm-run", root / "examples" / f"{name}.toml", "--output", tmp_path, "--model", model, "--threads", 1, *coarse)
-    result = summary(tmp_path)
+    result = summary_of(tmp_path)
     assert (result["status"], result["time"], result["steps"]) == ("finished", 0.003, 750)
     assert max(*result["mass_error"], result["momentum_error"]) < 1e-12
     assert result["remesh_operations"] > 0
@@ -69,11 +49,11 @@ def test_1d_examples_conserve_and_move_the_interface_as_md_does(run, root, tmp_p
 
 
 def test_frames_and_history_agree(unbroken):
-    solution, interface = frames(unbroken / "solution.pvd"), frames(unbroken / "interface.pvd")
+    solution, interface = frames_of(unbroken), frames_of(unbroken, "interface")
     assert [t for t, _ in solution] == [t for t, _ in interface]
     assert (len(solution), solution[0][0], solution[-1][0]) == (9, 0, 0.004)
 
-    mesh = meshio.read(solution[-1][1])
+    mesh = solution[-1][1]
     data = {name: blocks[0] for name, blocks in mesh.cell_data.items()}
     per_species = {f"{field}_{name}" for field in ("rho", "velocity") for name in ("argon", "methane")}
     assert set(data) == per_species | {"pressure", "mole_fraction", "phase"}
@@ -82,24 +62,24 @@ def test_frames_and_history_agree(unbroken):
     area = np.cross(b - a, c - a)[:, 2] / 2
     assert area.min() > 0 and area.sum() == pytest.approx(9, rel=1e-12)
 
-    history = table(unbroken / "history.csv")
+    history = history_of(unbroken)
     liquid_argon = area * data["rho_argon"] * (data["phase"] == 0)
     assert history["liquid_mass_argon"][-1] == pytest.approx(liquid_argon.sum(), rel=1e-12)
     velocity = np.average(data["velocity_argon"][:, 0], weights=liquid_argon)
     assert history["liquid_velocity_argon_x"][-1] == pytest.approx(velocity, rel=1e-9)
 
-    facets = meshio.read(interface[-1][1])
+    facets = interface[-1][1]
     start, end = facets.points[facets.cells_dict["line"]].transpose(1, 0, 2)
     assert history["interface_area"][-1] == pytest.approx(np.linalg.norm(end - start, axis=1).sum(), rel=1e-12)
     assert set(facets.cell_data) == {"speed", "mass_flux_argon", "mass_flux_methane"}
 
 
 def test_the_droplet_rings_drifts_and_takes_up_argon(unbroken):
-    history = table(unbroken / "history.csv")
+    history = history_of(unbroken)
     assert history["liquid_pressure"].min() < -1e6 < 5e7 < history["liquid_pressure"][0]
     assert history["liquid_velocity_methane_x"][-1] > 2
     assert history["liquid_mass_argon"][-1] > 1.05 * history["liquid_mass_argon"][0]
-    assert max(summary(unbroken)["mass_error"]) < 1e-11
+    assert max(summary_of(unbroken)["mass_error"]) < 1e-11
 
 
 def test_the_record_of_visited_states_depends_on_neither_threads_nor_output(run, droplet, unbroken, tmp_path):
@@ -126,7 +106,7 @@ def test_a_run_that_is_interrupted_and_killed_ends_like_an_unbroken_one(programs
     slowly = settings("output.checkpoint_seconds=1e-6")
     for frame, how in enumerate([signal.SIGINT, signal.SIGTERM]):
         assert stop_after(frame, how, *slowly) == 1
-        assert summary(tmp_path)["status"] == "interrupted"
+        assert summary_of(tmp_path)["status"] == "interrupted"
     assert stop_after(2, signal.SIGKILL, *slowly) == -signal.SIGKILL
     stop_after(5, signal.SIGKILL)
     run("hmm-run", *arguments)
@@ -135,8 +115,8 @@ def test_a_run_that_is_interrupted_and_killed_ends_like_an_unbroken_one(programs
     expected, found = contents(unbroken), contents(tmp_path)
     assert set(found) == set(expected)
     assert [name for name in expected if name not in timed and found[name] != expected[name]] == []
-    for key in set(summary(unbroken)) - {"wall_seconds", "time_split"}:
-        assert summary(tmp_path)[key] == summary(unbroken)[key], key
+    for key in set(summary_of(unbroken)) - {"wall_seconds", "time_split"}:
+        assert summary_of(tmp_path)[key] == summary_of(unbroken)[key], key
     with h5py.File(unbroken / "checkpoint.h5") as first, h5py.File(tmp_path / "checkpoint.h5") as second:
         assert all(np.array_equal(first[name], second[name]) for name in first)
 
@@ -176,15 +156,13 @@ def test_an_unstable_step_is_refused_with_one_that_is_accepted(run, droplet, tmp
     assert not (tmp_path / "run").exists()
 
 
-def test_a_model_that_is_damaged_or_for_another_temperature_is_refused(run, root, tmp_path):
+def test_a_model_that_is_damaged_or_for_another_temperature_is_refused(run, root, warm_mixture, tmp_path):
     arguments = [root / "examples" / "closed-box-1d.toml", "--output", tmp_path / "run"]
     (tmp_path / "cut.pt").write_bytes((root / "data" / "argon-methane-110K-mass.pt").read_bytes()[:5000])
     assert "cut.pt" in run("hmm-run", *arguments, "--model", tmp_path / "cut.pt", code=2).stderr
 
-    mixture = (root / "examples" / "mixtures" / "argon-methane.toml").read_text()
-    (tmp_path / "warm.toml").write_text(mixture.replace("temperature = 110", "temperature = 111"))
-    message = run("hmm-run", *arguments, *settings(f"mixture={tmp_path / 'warm.toml'}"), code=2).stderr
-    assert "110 K" in message and "111 K" in message
+    message = run("hmm-run", *arguments, *settings(f"mixture={warm_mixture}"), code=2).stderr
+    assert "110 K" in message and "120 K" in message
     assert not (tmp_path / "run").exists()
 
 
@@ -196,10 +174,10 @@ def test_an_unphysical_state_ends_the_run_after_its_last_good_frame(run, tmp_pat
         region = [{ phase = "liquid", density = { argon = 2000, methane = 0 }, velocity = [6e4] }]
     """)
     done = run("hmm-run", tmp_path / "impact.toml", "--output", tmp_path / "run", code=1)
-    result = summary(tmp_path / "run")
+    result = summary_of(tmp_path / "run")
     assert result["status"] == "unphysical_state"
     assert "the liquid at (0.975) m" in result["message"] and "kg/m^3 of argon" in done.stderr
     assert f"t = {result['time']:.6g} s" in done.stderr
-    last_time, last_file = frames(tmp_path / "run" / "solution.pvd")[-1]
+    last_time, last_frame = frames_of(tmp_path / "run")[-1]
     assert last_time == result["time"]
-    assert np.isfinite(meshio.read(last_file).cell_data["pressure"][0]).all()
+    assert np.isfinite(last_frame.cell_data["pressure"][0]).all()

@@ -1,6 +1,5 @@
 """The solver on fluids other than the built-in one."""
 
-import json
 import re
 
 import pytest
@@ -8,12 +7,12 @@ from support.cases import history_of, solve
 
 
 @pytest.mark.parametrize("example", ["argon-krypton", "argon-methane-120K"])
-def test_a_closed_box_ends_at_the_mixtures_bubble_point(run, root, tmp_path, example):
+def test_a_closed_box_ends_at_the_mixtures_bubble_point(run, probe, root, tmp_path, example):
     run("hmm-run", root / "examples" / example / "closed-box-1d.toml", "--output", tmp_path, "--threads", 1)
     end = history_of(tmp_path)[-1]
     mixture = root / "examples/mixtures" / f"{example}.toml"
-    probe = run("hmm-probe", "coexistence", "--fraction", end["liquid_mole_fraction"], "--mixture", mixture, "--json")
-    assert end["vapor_pressure"] == pytest.approx(json.loads(probe.stdout)["pressure"], rel=1e-3)
+    bubble_point = probe("coexistence", "--fraction", end["liquid_mole_fraction"], "--mixture", mixture)
+    assert end["vapor_pressure"] == pytest.approx(bubble_point["pressure"], rel=1e-3)
 
 
 def test_a_scaled_mixture_gives_the_scaled_flow(run, root, tmp_path):

@@ -3,6 +3,8 @@
 import meshio
 import numpy as np
 import pytest
+from support.cases import history_of
+from support.commands import settings
 
 TENSION = 0.0117
 # Powers of two, so that half the run ends on a whole step.
@@ -12,10 +14,9 @@ STEP, END = 2**-36, 2**-26
 @pytest.fixture(scope="module")
 def example(run, root):
     def start(folder, *more, end=END, code=0):
-        settings = ["domain.cell_size=1.25e-7", f"time.step={STEP}", f"time.end={end}", "output.frames=1"]
-        words = [word for setting in settings for word in ("--set", setting)]
+        coarse = settings("domain.cell_size=1.25e-7", f"time.step={STEP}", f"time.end={end}", "output.frames=1")
         case = root / "examples" / "micro-droplet-2d.toml"
-        return run("hmm-run", case, "--output", folder, "--threads", 1, *words, *more, code=code)
+        return run("hmm-run", case, "--output", folder, "--threads", 1, *coarse, *more, code=code)
 
     return start
 
@@ -28,7 +29,7 @@ def unbroken(example, tmp_path_factory):
 
 
 def test_the_droplet_rounds_off_while_the_free_energy_falls(unbroken):
-    history = np.genfromtxt(unbroken / "history.csv", delimiter=",", names=True)
+    history = history_of(unbroken)
     assert history["surface_energy"] == pytest.approx(TENSION * history["interface_area"], rel=1e-12, abs=0)
     roundness = 2 * np.sqrt(np.pi * history["liquid_volume"]) / history["interface_area"]
     assert roundness[-1] > roundness[0] + 1e-3

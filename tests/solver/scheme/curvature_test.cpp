@@ -3,7 +3,7 @@
 #include <random>
 
 #include "hmm/solver/scheme/surface_tension.hpp"
-#include "solver/scheme/two_phase.hpp"
+#include "solver/scheme/flow.hpp"
 
 namespace hmm::test {
 namespace {

@@ -48,6 +48,12 @@ struct Flow {
 
 inline std::vector<PhaseRegion> only(CellPhase phase) { return {{shapes::Everywhere{}, phase}}; }
 
+inline std::vector<PhaseRegion> liquid_in(const std::vector<Shape>& shapes) {
+  std::vector<PhaseRegion> regions = only(CellPhase::vapor);
+  for (const Shape& shape : shapes) regions.push_back({shape, CellPhase::liquid});
+  return regions;
+}
+
 template <int dim>
 void run_to(Simulation<dim>& simulation, double end, double cfl = 0.8) {
   while (simulation.tally().time < end) {

@@ -23,9 +23,7 @@ void expect_conserved(const Simulation<dim>& simulation, const Inventory& start)
   EXPECT_LT(errors.momentum, 1e-13);
 }
 
-std::vector<PhaseRegion> droplet(double radius) {
-  return {{shapes::Everywhere{}, CellPhase::vapor}, {shapes::Ball{{0.45, 0.48, 0.5}, radius}, CellPhase::liquid}};
-}
+std::vector<PhaseRegion> droplet(double radius) { return liquid_in({shapes::Ball{{0.45, 0.48, 0.5}, radius}}); }
 
 template <int dim>
 Vector<dim> random_vector(std::mt19937& random, double size) {

@@ -15,10 +15,4 @@ inline Model& shipped(Constraints constraints = Constraints::thermodynamic) {
   return *models[constraints == Constraints::mass ? 0 : 1];
 }
 
-inline std::vector<PhaseRegion> liquid_in(const std::vector<Shape>& shapes) {
-  std::vector<PhaseRegion> regions = only(CellPhase::vapor);
-  for (const Shape& shape : shapes) regions.push_back({shape, CellPhase::liquid});
-  return regions;
-}
-
 }  // namespace hmm::test

@@ -8,6 +8,7 @@
 #include "hmm/core/atomic_file.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
 #include "hmm/core/text_file.hpp"
+#include "support/lammps.hpp"
 #include "support/scratch.hpp"
 
 namespace hmm {
@@ -26,14 +27,9 @@ void check_shipped(Constraints constraints) {
   const auto model = load_model(shipped_model(constraints), argon_methane());
   EXPECT_EQ(model->metadata().constraints, constraints);
 
-  // Means of four interfaces each, from LAMMPS with the same potential and protocol. None is in the data set.
-  const std::vector<std::pair<RiemannProblem::Row, double>> speeds{{{1200, 100, 0, 10, 20, 0, 0}, 130.15},
-                                                                   {{180, 400, 0, 20, 4, 0, 0}, 91.25},
-                                                                   {{440, 280, 0, 20, 2, -50, 0}, 21.18},
-                                                                   {{1050, 70, 0, 90, 8, -500, 0}, 18.48}};
-  for (const auto& [row, speed] : speeds) {
-    const InterfaceAnswer answer = solve(*model, row);
-    EXPECT_NEAR(answer.solution.speed, speed, 15) << row[0];
+  for (const test::LammpsMean& lammps : test::lammps_means()) {
+    const InterfaceAnswer answer = solve(*model, lammps.problem.row());
+    EXPECT_NEAR(answer.solution.speed, lammps.speed, 15) << lammps.name;
     EXPECT_FALSE(answer.outside_training_range);
   }
 
@@ -46,8 +42,9 @@ void check_shipped(Constraints constraints) {
   EXPECT_TRUE(solve(*model, {1000, 300, 0, 20, 2, 0, 0}).outside_training_range);  // each density alone is inside
 
   // A restarted run meets a fresh model, and must get the bits of one that has been called many times.
-  const InterfaceAnswer first = solve(*load_model(shipped_model(constraints)), speeds[2].first);
-  EXPECT_EQ(solve(*model, speeds[2].first).solution.row(), first.solution.row());
+  const RiemannProblem::Row row = test::lammps_means()[2].problem.row();
+  const InterfaceAnswer first = solve(*load_model(shipped_model(constraints)), row);
+  EXPECT_EQ(solve(*model, row).solution.row(), first.solution.row());
 }
 
 TEST(ShippedModel, Mass) { check_shipped(Constraints::mass); }
