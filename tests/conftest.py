@@ -50,7 +50,7 @@ def probe(run):
 
 @pytest.fixture
 def warm_mixture(root, tmp_path):
-    """A file with the built-in mixture at 120 K."""
+    """A file with the built-in mixture, one kelvin warmer."""
     text = (root / "examples/mixtures/argon-methane.toml").read_text()
-    (tmp_path / "warm.toml").write_text(text.replace("temperature = 110", "temperature = 120"))
+    (tmp_path / "warm.toml").write_text(text.replace("temperature = 110", "temperature = 111"))
     return tmp_path / "warm.toml"

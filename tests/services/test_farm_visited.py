@@ -122,7 +122,7 @@ def test_unstable_states_are_left_out_and_metastable_ones_are_run_and_counted(fa
         ("visited.existing=[1]", "visited.existing[0]"),
         ("visited.record=x", 'did you mean "records"'),
         ("domain.max_slip=0", "beside [visited]"),
-        ("mixture={warm}", "120 K"),
+        ("mixture={warm}", "111 K"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(farm, visited, warm_mixture, tmp_path, setting, cause):

@@ -23,12 +23,13 @@ def test_inside_the_spinodal_a_wave_speed_is_absent(run):
     assert "unstable" in text and "none" in text and "nan" not in text
 
 
-def test_coexistence_follows_the_mixture_file(run, probe, warm_mixture):
+def test_coexistence_follows_the_mixture_file(run, probe, root):
     assert probe("coexistence", "--fraction", 0.5)["pressure"] == pytest.approx(394027.0021)
+    warmer = root / "examples/mixtures/argon-methane-120K.toml"
     # Real argon boils at 1.2130 MPa (Tegeler, Span and Wagner 1999).
-    argon = probe("coexistence", "--fraction", 1, "--mixture", warm_mixture)
+    argon = probe("coexistence", "--fraction", 1, "--mixture", warmer)
     assert argon["pressure"] == pytest.approx(1.213e6, rel=0.01)
-    assert "120 K" in run("hmm-probe", "model", *PROBLEM, "--mixture", warm_mixture, code=2).stderr
+    assert "120 K" in run("hmm-probe", "model", *PROBLEM, "--mixture", warmer, code=2).stderr
 
 
 @pytest.mark.parametrize("kind", ["thermodynamic", "mass"])

@@ -162,7 +162,7 @@ def test_a_model_that_is_damaged_or_for_another_temperature_is_refused(run, root
     assert "cut.pt" in run("hmm-run", *arguments, "--model", tmp_path / "cut.pt", code=2).stderr
 
     message = run("hmm-run", *arguments, *settings(f"mixture={warm_mixture}"), code=2).stderr
-    assert "110 K" in message and "120 K" in message
+    assert "110 K" in message and "111 K" in message
     assert not (tmp_path / "run").exists()
 
 
