@@ -3,13 +3,16 @@ find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL REQUIRED)
 
 hmm_library(hmm_case
+  case_boundary.cpp
   case_file.cpp
+  case_state.cpp
   case_text.cpp
   checkpoint.cpp
   frames.cpp
   history.cpp
   run_folder.cpp
   setup.cpp
+  setup_simulation.cpp
   state_recorder.cpp
   summary.cpp
   vtk.cpp

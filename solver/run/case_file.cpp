@@ -8,26 +8,14 @@
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
 #include "hmm/solver/mesh/gmsh.hpp"
+#include "hmm/solver/run/case_state.hpp"
 
 namespace hmm {
 namespace {
 
 constexpr double max_length = 1e9;    // m
 constexpr double min_length = 1e-12;  // m
-constexpr double max_speed = 1e5;     // m/s
 constexpr double max_tension = 1e9;   // N/m
-
-Vector<3> read_vector(const TomlValue& value, int dimension, double min, double max) {
-  const std::vector<double> components = value.reals(dimension);
-  Vector<3> vector{};
-  for (int axis = 0; axis < dimension; ++axis) {
-    if (components[axis] < min || components[axis] > max) {
-      value.fail(fmt::format("must have components from {:g} to {:g}, got {:g}", min, max, components[axis]));
-    }
-    vector[axis] = components[axis];
-  }
-  return vector;
-}
 
 Vector<3> read_point(const TomlValue& value, int dimension) {
   return read_vector(value, dimension, -max_length, max_length);
@@ -142,29 +130,6 @@ Shape read_shape(const TomlValue& value, const Case& input) {
   return shapes::Physical{value.table({"type", "name"})["name"].choice(groups)};
 }
 
-/// Reads `density` and `velocity`, and refuses a state that is neither liquid nor vapor.
-FluidState<3> read_state(const TomlValue& table, int dimension, const PcSaft& eos) {
-  const std::vector names{eos.mixture().species[0].name, eos.mixture().species[1].name};
-  const TomlValue density = table["density"].table(names);
-  const TomlValue velocity = table["velocity"].is_table() ? table["velocity"].table(names) : table["velocity"];
-  FluidState<3> state;
-  for (const auto a : each_species) {
-    state.density[a] = density[names[a]].non_negative();
-    if (!velocity) continue;
-    state.velocity[a] =
-        read_vector(velocity.is_table() ? velocity[names[a]] : velocity, dimension, -max_speed, max_speed);
-  }
-  if (state.density[0] + state.density[1] < 1e-12) density.fail("is a vacuum: the sum must be at least 1e-12 kg/m^3");
-  if (!eos.in_range(state.density)) density.fail("is beyond close packing; the unit is kg/m^3");
-  if (phase_of(eos, state.density) == FluidPhase::unstable) {
-    density.fail("is unstable: it lies inside the spinodal, and is neither liquid nor vapor (see hmm-probe eos)");
-  }
-  if (const double limit = Fluid::max_slip(eos.specific_rt()); norm(state.velocity[0] - state.velocity[1]) > limit) {
-    velocity.fail(fmt::format("must not differ between the species by more than {:.0f} m/s", std::floor(limit)));
-  }
-  return state;
-}
-
 void read_regions(const TomlValue& value, Case& input, const PcSaft& eos) {
   const std::vector<TomlValue> items = value.items();
   if (items.empty()) value.fail("is missing: a case needs at least one [[region]]");
@@ -187,20 +152,7 @@ void read_boundaries(const TomlValue& value, Case& input, const PcSaft& eos) {
       input.mesh_file.empty() ? box_boundary_names(input.dimension) : input.mesh.mesh.boundary_names;
   const TomlValue table = value.table(names);
   for (const std::string& side : names) {
-    Case::Boundary& boundary =
-        input.boundaries.emplace_back(Case::Boundary{.name = side, .condition = {}, .where = {}});
-    if (!table[side]) continue;
-    const TomlValue entry = table[side].table({"type", "density", "velocity"});
-    boundary.where = entry.where();
-    const std::string type = entry["type"].choice({"wall", "inflow", "outflow"});
-    if (type == "inflow") {
-      boundary.condition = {BoundaryType::inflow, read_state(entry, input.dimension, eos)};
-      continue;
-    }
-    for (const auto* key : {"density", "velocity"}) {
-      if (entry[key]) entry[key].fail("belongs to an inflow only");
-    }
-    boundary.condition.type = type == "wall" ? BoundaryType::wall : BoundaryType::outflow;
+    input.boundaries.push_back(read_boundary(side, table[side], input.dimension, eos));
   }
 }
 

@@ -7,6 +7,7 @@
 
 #include "hmm/core/toml_reader.hpp"
 #include "hmm/solver/mesh/generate.hpp"
+#include "hmm/solver/run/case_boundary.hpp"
 #include "hmm/solver/scheme/simulation.hpp"
 
 namespace hmm {
@@ -26,11 +27,7 @@ struct Case {
     FluidState<3> state;
   };
 
-  struct Boundary {
-    std::string name;
-    BoundaryCondition<3> condition;
-    std::string where;  ///< in the case file, for messages; empty for a wall by default
-  };
+  using Boundary = CaseBoundary;
 
   Mixture mixture;
   std::string model;  ///< one of `built_in_models`, or an absolute path

@@ -4,6 +4,7 @@
 
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/core/sha256.hpp"
+#include "hmm/solver/run/case_state.hpp"
 
 // Checkpoints hold digests of the sections written here. A new key must be left out while it has its default, or
 // older checkpoints would no longer match their cases.
@@ -11,27 +12,21 @@
 namespace hmm {
 namespace {
 
-std::string list(const Vector<3>& vector, int dimension) {
-  std::vector<std::string> components(dimension);
-  for (int axis = 0; axis < dimension; ++axis) components[axis] = toml_real(vector[axis]);
-  return fmt::format("[{}]", fmt::join(components, ", "));
-}
-
 struct ShapeText {
   int dimension;
 
   std::string operator()(const shapes::Everywhere&) const { return {}; }
   std::string operator()(const shapes::Ball& ball) const {
-    return line("ball", "center = " + list(ball.center, dimension) + ", radius = " + toml_real(ball.radius));
+    return line("ball", "center = " + vector_text(ball.center, dimension) + ", radius = " + toml_real(ball.radius));
   }
   std::string operator()(const shapes::Ellipsoid& shape) const {
-    return line("ellipsoid", "center = " + list(shape.center, dimension) + ", radii = " + list(shape.radii, dimension));
+    return line("ellipsoid", "center = " + vector_text(shape.center, dimension) + ", radii = " + vector_text(shape.radii, dimension));
   }
   std::string operator()(const shapes::Box& box) const {
-    return line("box", "min = " + list(box.min, dimension) + ", max = " + list(box.max, dimension));
+    return line("box", "min = " + vector_text(box.min, dimension) + ", max = " + vector_text(box.max, dimension));
   }
   std::string operator()(const shapes::HalfSpace& half) const {
-    return line("half-space", "normal = " + list(half.normal, dimension) + ", offset = " + toml_real(half.offset));
+    return line("half-space", "normal = " + vector_text(half.normal, dimension) + ", offset = " + toml_real(half.offset));
   }
   std::string operator()(const shapes::Physical& group) const {
     return line("physical", "name = " + toml_string(group.name));
@@ -42,20 +37,10 @@ struct ShapeText {
   }
 };
 
-std::string state_text(const Case& input, const FluidState<3>& state, std::string_view separator) {
-  const auto per_species = [&](const std::string& first, const std::string& second) {
-    return fmt::format("{{ {} = {}, {} = {} }}", input.mixture.species[0].name, first, input.mixture.species[1].name,
-                       second);
-  };
-  return fmt::format("density = {}{}velocity = {}",
-                     per_species(toml_real(state.density[0]), toml_real(state.density[1])), separator,
-                     per_species(list(state.velocity[0], input.dimension), list(state.velocity[1], input.dimension)));
-}
-
 std::string domain_text(const Case& input) {
   if (!input.mesh_file.empty()) return fmt::format("[domain]\nmesh = {}\n", toml_string(input.mesh_file.string()));
-  return fmt::format("[domain]\nmin = {}\nmax = {}\ncell_size = {}\n", list(input.box.min, input.dimension),
-                     list(input.box.max, input.dimension), toml_real(input.cell_size));
+  return fmt::format("[domain]\nmin = {}\nmax = {}\ncell_size = {}\n", vector_text(input.box.min, input.dimension),
+                     vector_text(input.box.max, input.dimension), toml_real(input.cell_size));
 }
 
 std::string time_text(const Case& input) {
@@ -81,7 +66,7 @@ std::string regions_text(const Case& input) {
   for (const auto& [place, state] : input.regions) {
     text += fmt::format("{}[[region]]\nphase = \"{}\"\n{}{}\n", text.empty() ? "" : "\n",
                         place.phase == CellPhase::liquid ? "liquid" : "vapor",
-                        std::visit(ShapeText{input.dimension}, place.shape), state_text(input, state, "\n"));
+                        std::visit(ShapeText{input.dimension}, place.shape), state_text(state, input.dimension, input.mixture, "\n"));
   }
   return text;
 }
@@ -89,11 +74,7 @@ std::string regions_text(const Case& input) {
 std::string boundaries_text(const Case& input) {
   std::string text = "[boundary]\n";
   for (const Case::Boundary& boundary : input.boundaries) {
-    const auto& [type, inflow] = boundary.condition;
-    const std::string keys = type == BoundaryType::inflow ? "\"inflow\", " + state_text(input, inflow, ", ")
-                             : type == BoundaryType::wall ? "\"wall\""
-                                                          : "\"outflow\"";
-    text += fmt::format("{} = {{ type = {} }}\n", toml_string(boundary.name), keys);
+    text += boundary_text(boundary, input.dimension, input.mixture);
   }
   return text;
 }
