@@ -2,12 +2,16 @@
 
 #include <filesystem>
 #include <functional>
+#include <iosfwd>
 #include <string_view>
 
 namespace hmm {
 
-/// Makes `file` appear whole or not at all: `write` fills the sibling it is given, which is then synced and renamed.
-/// `write` must throw if it fails; `file` then stays as it was, and the sibling is removed.
+/// Makes `file` appear whole or not at all: `write` fills a sibling, which is then synced, closed and renamed.
+/// Any failure is an exception, and `file` stays as it was. Only the last step, the sync of the folder, fails with the
+/// new file in place.
+void replace_file(const std::filesystem::path& file, const std::function<void(std::ostream&)>& write);
+
 void replace_file(const std::filesystem::path& file, const std::function<void(const std::filesystem::path&)>& write);
 
 /// The same for contents held in memory. The umask narrows `permissions`.

@@ -25,6 +25,8 @@ public:
 
   [[nodiscard]] bool is_open() const { return number_ >= 0; }
   [[nodiscard]] int get() const { return number_; }
+  /// For a writer, which must see what `close` returns.
+  [[nodiscard]] int release() { return std::exchange(number_, -1); }
 
 private:
   int number_;

@@ -1,5 +1,9 @@
 #include "hmm/core/program.hpp"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <exception>
@@ -9,6 +13,18 @@
 #include "hmm/core/log.hpp"
 
 namespace hmm {
+namespace {
+
+/// Results that are redirected to a network file system may fail only at fsync or close.
+bool deliver_standard_output() {
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) return false;
+  struct stat status {};
+  if (fstat(STDOUT_FILENO, &status) != 0 || !S_ISREG(status.st_mode)) return true;
+  // Closing a copy reports the same errors, and leaves the output open for whatever runs at exit.
+  return (TEMP_FAILURE_RETRY(fsync(STDOUT_FILENO)) == 0 || errno == EINVAL) && close(dup(STDOUT_FILENO)) == 0;
+}
+
+}  // namespace
 
 std::string_view version() { return HMM_VERSION; }
 
@@ -17,7 +33,7 @@ int run_program(const std::function<void()>& body) {
   std::signal(SIGXFSZ, SIG_IGN);
   try {
     body();
-    if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return 0;
+    if (deliver_standard_output()) return 0;
     log_line(LogLevel::error, "cannot write the results to standard output");
   } catch (const InputError& error) {
     log_line(LogLevel::error, error.what());

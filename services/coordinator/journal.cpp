@@ -122,6 +122,7 @@ void Journal::append(const Sample& sample) {
   const auto batch = next_batch_;
   batch->results.push_back(std::move(result));
   batch_settled_.wait(lock, [&] { return batch->settled || !committing_; });
+  if (!batch->settled && failure_) std::rethrow_exception(failure_);
   if (!batch->settled) {
     next_batch_ = std::make_shared<Batch>();
     committing_ = true;
@@ -134,6 +135,7 @@ void Journal::append(const Sample& sample) {
     }
     lock.lock();
     committing_ = false;
+    failure_ = batch->error;
     batch->settled = true;
     batch_settled_.notify_all();
   }

@@ -25,6 +25,7 @@ public:
   Journal& operator=(const Journal&) = delete;
 
   /// Returns once `sample` is on disk. Threads that call together share one sync.
+  /// After one failure every call fails: a sync that succeeds later says nothing of the pages that the first one lost.
   void append(const Sample& sample);
 
   /// Deletes the file, once all that it holds is published and nobody appends.
@@ -50,6 +51,7 @@ private:
   std::condition_variable batch_settled_;
   std::shared_ptr<Batch> next_batch_ = std::make_shared<Batch>();
   bool committing_ = false;
+  std::exception_ptr failure_;
 };
 
 }  // namespace hmm::farm

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <fstream>
+#include <ostream>
 
 #include "hmm/core/atomic_file.hpp"
 
@@ -66,12 +66,7 @@ void write_grid(std::ostream& out, const Grid& grid) {
 }  // namespace
 
 void write_vtu(const std::filesystem::path& file, const Grid& grid) {
-  replace_file(file, [&](const std::filesystem::path& sibling) {
-    std::ofstream out(sibling, std::ios::binary);
-    write_grid(out, grid);
-    out.close();
-    if (!out) throw std::system_error(errno, std::generic_category(), "cannot write " + file.string());
-  });
+  replace_file(file, [&](std::ostream& out) { write_grid(out, grid); });
 }
 
 std::string frame_name(std::string_view series, std::size_t frame) {

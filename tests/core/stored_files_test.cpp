@@ -40,13 +40,27 @@ protected:
 
 TEST_F(StoredFiles, AFailedWriteLeavesTheOldFileAndNoSibling) {
   write_file(file, "old");
-  const auto fail_halfway = [](const std::filesystem::path& sibling) {
-    write_file(sibling, "ne");
+  const auto fail_halfway = [](std::ostream& out) {
+    out << std::string(100'000, 'n');
     throw std::runtime_error("disk full");
   };
   EXPECT_THROW(replace_file(file, fail_halfway), std::runtime_error);
   EXPECT_EQ(bytes_of(file), "old");
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder / ""), {}), 1);
+}
+
+TEST_F(StoredFiles, PiecesOfAnySizeArriveInOrder) {
+  std::mt19937 random(1);
+  std::string expected;
+  replace_file(file, [&](std::ostream& out) {
+    for (int piece = 0; piece < 200; ++piece) {
+      const std::string text(random() % (1U << random() % 19), static_cast<char>(random()));
+      const auto single = static_cast<char>(255 - piece);
+      out << text << single << piece;
+      expected += text + single + std::to_string(piece);
+    }
+  });
+  EXPECT_TRUE(bytes_of(file) == expected);
 }
 
 TEST_F(StoredFiles, WritingGoesThroughALinkAndNeverReplacesAFolder) {
