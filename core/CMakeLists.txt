@@ -9,7 +9,9 @@ hmm_library(hmm_core
   atomic_file.cpp
   checksum.cpp
   child_trial.cpp
+  cpu_quota.cpp
   dataset.cpp
+  file_lock.cpp
   hdf5_file.cpp
   interface_features.cpp
   log.cpp
@@ -29,6 +31,7 @@ hmm_library(hmm_core
   text_file.cpp
   toml_document.cpp
   toml_reader.cpp
+  usable_cores.cpp
   visited_states.cpp
 )
 target_link_libraries(hmm_core PUBLIC fmt::fmt)

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "hmm/core/toml_reader.hpp"
+#include "hmm/core/mixture_key.hpp"
 
 namespace hmm {
 namespace {
@@ -63,7 +63,23 @@ Mixture read_document(const TomlValue& document) {
   return mixture;
 }
 
+/// Whoever names a folder means a file in it, and so does a link that leads nowhere.
+bool means_built_in(std::string_view as_written, const std::filesystem::path& file) {
+  std::error_code ignored;
+  return as_written == "argon-methane.toml" &&
+         std::filesystem::symlink_status(file, ignored).type() == std::filesystem::file_type::not_found;
+}
+
 }  // namespace
+
+Mixture read_mixture_key(const TomlValue& key) {
+  const std::filesystem::path file = key.path();
+  if (means_built_in(key.string(), file)) return argon_methane();
+  if (std::error_code error; !std::filesystem::exists(std::filesystem::status(file, error))) {
+    key.fail(fmt::format("names {}, which cannot be read: {}", file.string(), error.message()));
+  }
+  return read_document(read_toml(file));
+}
 
 Mixture read_mixture(const std::filesystem::path& file) {
   std::error_code ignored;

@@ -2,22 +2,18 @@
 
 #include <filesystem>
 
-#include "hmm/services/common/process.hpp"
+#include "hmm/core/file_lock.hpp"
 
 namespace hmm::farm {
 
-/// Keeps other coordinators off a data set. The kernel holds the lock, so a killed process leaves none behind.
+/// Keeps other coordinators off a data set.
 class DatasetLock {
 public:
-  /// Throws InputError if another coordinator has it.
+  /// Throws InputError if another coordinator has it, and std::runtime_error where there are no locks.
   explicit DatasetLock(const std::filesystem::path& dataset);
-  ~DatasetLock();
-  DatasetLock(const DatasetLock&) = delete;
-  DatasetLock& operator=(const DatasetLock&) = delete;
 
 private:
-  std::filesystem::path file_;
-  Descriptor descriptor_;
+  FileLock lock_;
 };
 
 }  // namespace hmm::farm

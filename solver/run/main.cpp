@@ -1,3 +1,6 @@
+#include <unistd.h>
+
+#include <chrono>
 #include <csignal>
 
 #include "hmm/core/command_line.hpp"
@@ -27,11 +30,32 @@ docs/reference.md has every key. An installation keeps docs/ in share/doc/hmm, a
 
 std::atomic<bool> interrupted = false;
 
+/// Whether this SIGTERM may be a copy of an earlier one. A batch system signals every process of a job, and a parent
+/// such as hmm-refine then passes its own on, however late. `timeout` signals its child and then its whole group.
+bool may_be_a_copy(pid_t sender) {
+  using Clock = std::chrono::steady_clock;
+  static std::atomic<Clock::time_point> first_from_parent;
+  static std::atomic<Clock::time_point> first_from_others;
+  const auto now = Clock::now();
+  Clock::time_point first;
+  const bool is_first =
+      (sender == getppid() ? first_from_parent : first_from_others).compare_exchange_strong(first, now);
+  return is_first || now - first < std::chrono::seconds(1);
+}
+
 /// The first signal ends the run after its present step, with a checkpoint. A second one ends it at once.
 void catch_interruptions() {
   struct sigaction action {};
-  action.sa_handler = [](int) { interrupted = true; };
-  action.sa_flags = SA_RESTART | SA_RESETHAND;
+  action.sa_sigaction = [](int signal, siginfo_t* origin, void*) {
+    interrupted = true;
+    if (signal == SIGINT) {
+      std::signal(SIGINT, SIG_DFL);
+    } else if (!may_be_a_copy(origin->si_pid)) {
+      std::signal(SIGTERM, SIG_DFL);
+      std::raise(SIGTERM);
+    }
+  };
+  action.sa_flags = SA_RESTART | SA_SIGINFO;
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
 }
 
@@ -45,7 +69,7 @@ int main(int argc, char** argv) {
     std::string folder;
     std::string model;
     std::vector<std::string> overrides;
-    int threads = hmm::usable_cores();
+    int threads = 0;
     bool restart = false;
     bool overwrite = false;
     bool check = false;
@@ -56,8 +80,9 @@ int main(int argc, char** argv) {
     app.add_option("--set", overrides, "Replaces a key of the case, as in time.end=0.02; may be repeated")
         ->type_name("KEY=VALUE")
         ->allow_extra_args(false);
-    app.add_option("--threads", threads, "Default: all cores. The result is the same for any number")
-        ->check(CLI::Range(1, 1024));
+    app.add_option("--threads", threads,
+                   "Default: OMP_NUM_THREADS, or all usable cores. The result is the same for any number")
+        ->check(CLI::Range(1, hmm::max_threads));
     auto* restart_flag = app.add_flag("--restart", restart, "Continues from the folder's checkpoint, if it has one");
     app.add_flag("--overwrite", overwrite, "Replaces the run that the folder holds")->excludes(restart_flag);
     app.add_flag("--check", check, "Checks case and model, prints the cells and the time step, and writes nothing");
@@ -65,7 +90,7 @@ int main(int argc, char** argv) {
 
     if (!model.empty()) overrides.push_back("model=" + hmm::toml_string(model));
     hmm::Case input = hmm::read_case(hmm::read_toml(file, overrides));
-    input.scheme.threads = threads;
+    input.scheme.threads = threads > 0 ? threads : hmm::announce_usable_cores();
     const hmm::RunOptions options{
         .folder = folder.empty() ? "runs" / std::filesystem::path(file).stem() : std::filesystem::path(folder),
         .existing = restart     ? hmm::ExistingRun::restart

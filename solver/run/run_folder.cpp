@@ -1,7 +1,6 @@
 #include "hmm/solver/run/run_folder.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -12,6 +11,7 @@
 
 #include "hmm/core/atomic_file.hpp"
 #include "hmm/core/error.hpp"
+#include "hmm/core/log.hpp"
 #include "hmm/solver/run/vtk.hpp"
 
 namespace hmm {
@@ -39,24 +39,27 @@ std::vector<std::string> run_files(const fs::path& folder) {
   return found;
 }
 
-Descriptor create_and_lock(const fs::path& folder) {
+/// Creates the folder, and returns the name of its lock.
+fs::path prepare(const fs::path& folder) {
   std::error_code error;
   fs::create_directories(folder, error);
   if (error) throw InputError("cannot create the folder {}: {}", folder.string(), error.message());
-  Descriptor opened(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (!opened.is_open()) throw InputError("cannot open the folder {}: {}", folder.string(), std::strerror(errno));
-  // Some network file systems have no locks; only a lock that is held elsewhere is a reason to refuse.
-  if (flock(opened.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    throw InputError("another hmm-run is writing to {}", folder.string());
+  if (access(folder.c_str(), R_OK | W_OK | X_OK) != 0) {
+    throw InputError("cannot write to the folder {}: {}", folder.string(), std::strerror(errno));
   }
-  return opened;
+  return folder / ".hmm-run.lock";
 }
 
 }  // namespace
 
-RunFolder::RunFolder(fs::path path, ExistingRun existing) : path_(std::move(path)), lock_(create_and_lock(path_)) {
+RunFolder::RunFolder(fs::path path, ExistingRun existing) : path_(std::move(path)), lock_(prepare(path_)) {
+  if (lock_.is_held_elsewhere()) throw InputError("another hmm-run is writing to {}", path_.string());
   check_contents(existing);
   check_writable(checkpoint());
+  if (lock_.refusal()) {
+    log_warning("cannot lock {}: {}. Nothing keeps a second run out of this folder", path_.string(),
+                lock_.refusal().message());
+  }
 }
 
 void RunFolder::check_contents(ExistingRun existing) const {

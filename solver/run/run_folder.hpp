@@ -3,17 +3,17 @@
 #include <cstdint>
 #include <filesystem>
 
-#include "hmm/core/descriptor.hpp"
+#include "hmm/core/file_lock.hpp"
 
 namespace hmm {
 
 /// What to do with a folder that holds a run.
 enum class ExistingRun : std::uint8_t { refuse, restart, overwrite };
 
-/// A run's folder, locked against other runs for as long as this lives.
+/// A run's folder, locked against other runs for as long as this lives. Where the file system has no locks, it warns.
 class RunFolder {
 public:
-  /// Creates the folder if need be, and changes nothing in it. Throws InputError if it cannot be written, is in use,
+  /// Creates the folder if need be, and adds only its lock. Throws InputError if it cannot be written, is in use,
   /// or holds a run's files that `existing` does not allow to be replaced.
   RunFolder(std::filesystem::path path, ExistingRun existing);
 
@@ -30,7 +30,7 @@ private:
   void check_contents(ExistingRun existing) const;
 
   std::filesystem::path path_;
-  Descriptor lock_;
+  FileLock lock_;
 };
 
 }  // namespace hmm
