@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/mixture_file.hpp"
+#include "hmm/core/mixture_key.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
 #include "hmm/solver/mesh/gmsh.hpp"
 #include "hmm/solver/run/case_state.hpp"
@@ -168,7 +168,7 @@ Case read_case(const TomlValue& document) {
   const TomlValue root =
       document.table({"mixture", "model", "domain", "time", "scheme", "physics", "region", "boundary", "output"});
   Case input;
-  input.mixture = root["mixture"] ? read_mixture(root["mixture"].path()) : argon_methane();
+  input.mixture = root["mixture"] ? read_mixture_key(root["mixture"]) : argon_methane();
   input.model = read_model(root["model"]);
   read_domain(root["domain"], input);
   read_time(root["time"], input);
