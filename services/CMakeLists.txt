@@ -7,8 +7,10 @@ add_compile_options($<$<CONFIG:Release>:-O1>)
 
 hmm_library(hmm_farm
   common/access.cpp
+  common/address_file.cpp
   common/client.cpp
   common/messages.cpp
+  common/name_lookup.cpp
   common/process.cpp
 )
 target_link_libraries(hmm_farm PUBLIC hmm_core hmm_proto)

@@ -8,6 +8,7 @@
 #include "hmm/core/error.hpp"
 #include "hmm/core/md_settings_file.hpp"
 #include "hmm/core/mixture_file.hpp"
+#include "hmm/core/mixture_key.hpp"
 #include "hmm/core/mixture_limits.hpp"
 #include "hmm/core/pcsaft.hpp"
 #include "hmm/core/sha256.hpp"
@@ -57,7 +58,7 @@ void read_farm(const TomlValue& value, Campaign& campaign) {
 Campaign read_document(const TomlValue& document, const Mixture& default_mixture) {
   const auto root = document.table({"mixture", "samples", "replicas", "seed", "md", "domain", "visited", "farm"});
   Campaign campaign;
-  campaign.mixture = root["mixture"] ? read_mixture(root["mixture"].path()) : default_mixture;
+  campaign.mixture = root["mixture"] ? read_mixture_key(root["mixture"]) : default_mixture;
   if (const auto cause = supercritical_species(campaign.mixture)) root["mixture"].fail("is too hot: " + *cause);
   campaign.samples = root["samples"].integer(1, max_samples);
   if (const auto replicas = root["replicas"]) campaign.replicas = replicas.integer(1, max_replicas);

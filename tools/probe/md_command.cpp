@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <fstream>
+#include <ostream>
 #include <limits>
 
 #include "hmm/core/atomic_file.hpp"
@@ -109,8 +109,7 @@ private:
   }
 
   void write_trajectory(const md::RiemannRun& run, const std::function<void(double)>& advance_to) const {
-    replace_file(trajectory_file_, [&](const std::filesystem::path& file) {
-      std::ofstream out(file);
+    replace_file(trajectory_file_, [&](std::ostream& out) {
       out << md::xyz_frame(mixture_, run);
       for (std::int64_t frame = 1; frame <= frames_ && !run.finished(); ++frame) {
         const double share = static_cast<double>(frame) / static_cast<double>(frames_);
@@ -118,8 +117,6 @@ private:
         advance_to(share);
         out << md::xyz_frame(mixture_, run);
       }
-      out.close();
-      if (!out) throw std::runtime_error(fmt::format("cannot write {}", trajectory_file_.string()));
     });
   }
 
