@@ -113,10 +113,6 @@ void replace_file(const fs::path& file, const std::function<void(std::ostream&)>
   publish(file, fs::perms{0666}, write);
 }
 
-void replace_file(const fs::path& file, const std::function<void(const fs::path&)>& write) {
-  publish(file, fs::perms{0666}, [&](std::ostream&) { write(follow_link(file).string() + ".partial"); });
-}
-
 void write_file(const fs::path& file, std::string_view contents, fs::perms permissions) {
   publish(file, permissions, [&](std::ostream& out) { out << contents; });
 }

@@ -12,8 +12,6 @@ namespace hmm {
 /// new file in place.
 void replace_file(const std::filesystem::path& file, const std::function<void(std::ostream&)>& write);
 
-void replace_file(const std::filesystem::path& file, const std::function<void(const std::filesystem::path&)>& write);
-
 /// The same for contents held in memory. The umask narrows `permissions`.
 void write_file(const std::filesystem::path& file, std::string_view contents,
                 std::filesystem::perms permissions = std::filesystem::perms{0666});

@@ -76,14 +76,13 @@ Mixture read_mixture_key(const TomlValue& key) {
   const std::filesystem::path file = key.path();
   if (means_built_in(key.string(), file)) return argon_methane();
   if (std::error_code error; !std::filesystem::exists(std::filesystem::status(file, error))) {
-    key.fail(fmt::format("names {}, which cannot be read: {}", file.string(), error.message()));
+    key.fail(fmt::format("names no file: cannot read {}: {}", file.string(), error.message()));
   }
   return read_document(read_toml(file));
 }
 
 Mixture read_mixture(const std::filesystem::path& file) {
-  std::error_code ignored;
-  if (file.filename() == "argon-methane.toml" && !std::filesystem::exists(file, ignored)) return argon_methane();
+  if (means_built_in(file.native(), file)) return argon_methane();
   return read_document(read_toml(file));
 }
 

@@ -8,7 +8,7 @@
 
 namespace hmm {
 
-/// Reads a mixture file. The name "argon-methane.toml" means the built-in mixture unless such a file exists.
+/// Reads a mixture file. "argon-methane.toml" without a folder means the built-in mixture unless such a file exists.
 /// Species names are a letter followed by letters, digits, '_' or '-', so they need no quoting in any output format.
 Mixture read_mixture(const std::filesystem::path& file);
 

@@ -119,7 +119,8 @@ TEST(TomlReader, WritesRealsAndStringsThatReadBackExactly) {
 
 TEST(MixtureFile, TheExampleIsTheBuiltInMixture) {
   EXPECT_EQ(read_mixture(HMM_SOURCE_DIR "/examples/mixtures/argon-methane.toml"), argon_methane());
-  EXPECT_EQ(read_mixture("nowhere/argon-methane.toml"), argon_methane());
+  EXPECT_EQ(read_mixture("argon-methane.toml"), argon_methane());
+  EXPECT_THAT(refusal([] { return read_mixture("nowhere/argon-methane.toml"); }), HasSubstr("No such file"));
   EXPECT_THAT(refusal([] { return read_mixture("nowhere/other.toml"); }), HasSubstr("No such file"));
 }
 
