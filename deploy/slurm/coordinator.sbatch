@@ -14,19 +14,19 @@ campaign=${1:?give CAMPAIGN.toml OUT.h5}
 dataset=${2:?give CAMPAIGN.toml OUT.h5}
 shift 2
 shared=$dataset.farm
-port=${HMM_PORT:-7411}
+listen=(--listen "0.0.0.0:${HMM_PORT:-7411}" --address-file "$shared/address" --advertise "${HMM_HOST:-$(hostname)}")
+# Another campaign on this node may have the usual port.
+[[ -n ${HMM_PORT:-} ]] || listen+=(--or-any-port)
 
 hmm-coordinator --make-credentials "$shared"
+rm -f "$shared/complete"
+# The data set's lock says the same, but not where a file system keeps each node's locks to itself.
 if [[ -e $shared/address ]] && hmm-coordinator --status "$(<"$shared/address")" --credentials "$shared" &>/dev/null; then
   echo "a coordinator for $dataset is already running at $(<"$shared/address")" >&2
   exit 2
 fi
-rm -f "$shared/complete"
-echo "${HMM_HOST:-$(hostname)}:$port" >"$shared/address.partial"
-mv "$shared/address.partial" "$shared/address"
-trap 'rm -f "$shared/address"' EXIT
 # At the time limit Slurm signals the coordinator too. This shell must stay while it publishes.
 trap : TERM
 
-hmm-coordinator "$campaign" --dataset "$dataset" --listen "0.0.0.0:$port" --credentials "$shared" --linger 10 "$@"
+hmm-coordinator "$campaign" --dataset "$dataset" "${listen[@]}" --credentials "$shared" --linger 10 "$@"
 touch "$shared/complete"

@@ -25,4 +25,5 @@ if [[ -e $shared/complete ]]; then
   echo "the campaign is complete"
   exit 0
 fi
-exec hmm-worker --coordinator "$(<"$shared/address")" --credentials "$shared" --threads "${SLURM_CPUS_PER_TASK:-1}"
+# The address may still be that of a coordinator that was killed. The worker reads it again until one answers.
+exec hmm-worker --address-file "$shared/address" --credentials "$shared" --threads "${SLURM_CPUS_PER_TASK:-1}"

@@ -58,7 +58,8 @@ bool Address::is_loopback() const {
   return host == "localhost" || host == "[::1]";
 }
 
-Access Access::load(const std::filesystem::path& folder, Role role, const Address& address, bool insecure) {
+Access Access::load(const std::filesystem::path& folder, Role role, const std::optional<Address>& address,
+                    bool insecure) {
   Access access;
   if (const char* token = std::getenv("HMM_TOKEN"); token != nullptr && *token != '\0') {
     access.token = checked_token(token, "HMM_TOKEN");
@@ -69,15 +70,16 @@ Access Access::load(const std::filesystem::path& folder, Role role, const Addres
     if (role == Role::server) access.key = read_pem(folder / key_file, "PRIVATE KEY");
     return access;
   }
-  if (insecure || address.is_loopback()) return access;
+  if (insecure || (address && address->is_loopback())) return access;
+  const std::string where = address ? address->text() : "the address in the file";
   if (role == Role::server) {
     throw InputError(
         "listening on {}, beyond loopback, needs TLS and a token: run hmm-coordinator --make-credentials DIR and pass "
         "--credentials DIR, or pass --insecure on a network that you trust",
-        address.text());
+        where);
   }
   if (!access.token.empty()) {
-    throw InputError("HMM_TOKEN would go to {} unencrypted: pass --credentials DIR, or --insecure", address.text());
+    throw InputError("HMM_TOKEN would go to {} unencrypted: pass --credentials DIR, or --insecure", where);
   }
   return access;
 }

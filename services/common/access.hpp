@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 
 namespace hmm::farm {
@@ -29,6 +30,7 @@ struct Address {
 
   [[nodiscard]] std::string text() const { return host + ':' + std::to_string(port); }
   [[nodiscard]] bool is_loopback() const;
+  [[nodiscard]] bool is_wildcard() const { return host == "0.0.0.0" || host == "[::]"; }
 };
 
 /// The secrets of one end of a connection. Any of them may be empty.
@@ -41,7 +43,9 @@ struct Access {
 
   /// Reads the credentials folder, if one is named. HMM_TOKEN in the environment takes the place of its token file.
   /// Unless `insecure`, refuses to serve beyond loopback without TLS, and to send a token there in the clear.
-  static Access load(const std::filesystem::path& folder, Role role, const Address& address, bool insecure);
+  /// A client that does not know the address yet gives none, which counts as beyond loopback.
+  static Access load(const std::filesystem::path& folder, Role role, const std::optional<Address>& address,
+                     bool insecure);
 };
 
 }  // namespace hmm::farm

@@ -12,8 +12,7 @@ LocalWorkers::LocalWorkers(int count, const Address& coordinator, const std::fil
   program_ = std::filesystem::read_symlink("/proc/self/exe").replace_filename("hmm-worker");
   if (access(program_.c_str(), X_OK) != 0) throw std::runtime_error("--local-workers needs " + program_.string());
 
-  const bool everywhere = coordinator.host == "0.0.0.0" || coordinator.host == "[::]";
-  const Address address{everywhere ? "127.0.0.1" : coordinator.host, coordinator.port};
+  const Address address{coordinator.is_wildcard() ? "127.0.0.1" : coordinator.host, coordinator.port};
   // Whether this address may go without TLS was settled when the coordinator took it.
   arguments_ = {"hmm-worker", "--coordinator", address.text(), "--threads", "1", "--insecure"};
   if (!credentials.empty()) arguments_.insert(arguments_.end(), {"--credentials", credentials});

@@ -36,6 +36,9 @@ struct Arguments {
   bool check = false;
   std::optional<double> slab_duration;
   std::string listen;
+  bool or_any_port = false;
+  std::string address_file;
+  std::string advertised_host;
   int local_workers = 0;
   bool retry_set_aside = false;
   int linger_seconds = 0;
@@ -55,14 +58,27 @@ void declare(CLI::App& app, Arguments& arguments) {
                              "Print the domain and the cost, compare MD with PC-SAFT, and write nothing");
   app.add_option("--slab-duration", arguments.slab_duration, "Simulated seconds of each slab; more is more precise")
       ->needs(check);
+  auto* address_file =
+      app.add_option("--address-file", arguments.address_file, "Keep HOST:PORT in this file, for hmm-worker")
+          ->type_name("FILE");
+  app.add_option("--advertise", arguments.advertised_host,
+                 "The host in that file (default: that of --listen, or this machine's name)")
+      ->type_name("HOST")
+      ->needs(address_file);
   for (auto* option : {
            dataset,
            check,
-           app.add_option("--local-workers", arguments.local_workers, "Start this many workers here, one core each")
+           address_file,
+           app.add_option("--local-workers", arguments.local_workers,
+                          "Start this many workers here, one core each; `all` for every usable core")
+               ->transform([](const std::string& count) {
+                 return count == "all" ? std::to_string(announce_usable_cores()) : count;
+               })
                ->check(CLI::Range(0, 4096)),
            app.add_option("--listen", arguments.listen,
                           fmt::format("Default: {}, or a free loopback port with --local-workers", default_address))
                ->type_name("HOST:PORT"),
+           app.add_flag("--or-any-port", arguments.or_any_port, "Take a free port if that of --listen is in use"),
            app.add_option("--set", arguments.overrides, "Change a key of the campaign, such as md.particles=4096")
                ->type_name("KEY=VALUE")
                ->allow_extra_args(false),
@@ -100,7 +116,7 @@ Campaign read_and_warn(const Arguments& arguments) {
 }
 
 void run_check(const Arguments& arguments) {
-  const std::size_t threads = arguments.local_workers > 0 ? arguments.local_workers : usable_cores();
+  const std::size_t threads = arguments.local_workers > 0 ? arguments.local_workers : announce_usable_cores();
   const auto [report, warnings] =
       check_campaign(read_and_warn(arguments), {.threads = threads, .slab_duration = arguments.slab_duration});
   fmt::print("{}", report);
@@ -113,6 +129,9 @@ void run_campaign(const Arguments& arguments) {
   const char* fallback = arguments.local_workers > 0 ? "127.0.0.1:0" : default_address;
   const ServeOptions options{.dataset = arguments.dataset,
                              .address = Address::parse(arguments.listen.empty() ? fallback : arguments.listen),
+                             .or_any_port = arguments.or_any_port,
+                             .address_file = arguments.address_file,
+                             .advertised_host = arguments.advertised_host,
                              .credentials = arguments.credentials,
                              .insecure = arguments.insecure,
                              .local_workers = arguments.local_workers,

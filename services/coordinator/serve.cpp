@@ -3,11 +3,13 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <array>
 
 #include "hmm/core/error.hpp"
 #include "hmm/core/log.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/core/progress.hpp"
+#include "hmm/services/common/address_file.hpp"
 #include "hmm/services/coordinator/coordinator.hpp"
 #include "hmm/services/coordinator/local_workers.hpp"
 #include "hmm/services/coordinator/server.hpp"
@@ -26,6 +28,15 @@ void raise_open_file_limit() {
   }
 }
 
+/// Where others reach a server that listens on `address`.
+Address advertised(const Address& address, const std::string& host) {
+  if (!host.empty()) return Address::parse(fmt::format("{}:{}", host, address.port));
+  if (!address.is_wildcard()) return address;
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return {name.data(), address.port};
+}
+
 /// The coordinator's main thread: the server's threads answer the workers meanwhile.
 class Session {
 public:
@@ -35,8 +46,12 @@ public:
         access_(Access::load(options.credentials, Access::Role::server, options.address, options.insecure)),
         store_(options.dataset, campaign, options.retry_set_aside),
         coordinator_(campaign, store_),
-        server_(std::in_place, coordinator_, options.address, access_),
-        local_workers_(complete() ? 0 : options.local_workers, server_->address(), options.credentials) {}
+        server_(std::in_place, coordinator_, options.address, access_, options.or_any_port),
+        local_workers_(complete() ? 0 : options.local_workers, server_->address(), options.credentials) {
+    if (!options.address_file.empty()) {
+      address_file_.emplace(options.address_file, advertised(server_->address(), options.advertised_host));
+    }
+  }
 
   std::string run() {
     announce();
@@ -70,6 +85,9 @@ private:
              campaign_.samples, campaign_.replicas, campaign_.md.particles, coordinator_.completed());
     if (campaign_.visited) report_choice(*campaign_.visited, campaign_.mixture);
     const Address& address = server_->address();
+    if (options_.address.port != 0 && address.port != options_.address.port) {
+      log_info("port {} is in use", options_.address.port);
+    }
     log_info("listening on {} {} TLS", address.text(), access_.certificate.empty() ? "without" : "with");
     if (!address.is_loopback() && access_.token.empty()) log_warning("anyone who reaches this port can submit results");
     if (options_.local_workers == 0 && !complete())
@@ -118,6 +136,7 @@ private:
   Coordinator coordinator_;
   std::optional<Server> server_;
   LocalWorkers local_workers_;
+  std::optional<AddressFile> address_file_;
 };
 
 }  // namespace

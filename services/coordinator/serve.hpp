@@ -11,7 +11,10 @@ namespace hmm::farm {
 struct ServeOptions {
   std::filesystem::path dataset;
   Address address;
-  std::filesystem::path credentials;  ///< a folder, or empty
+  bool or_any_port = false;            ///< if the address's port is taken
+  std::filesystem::path address_file;  ///< or empty
+  std::string advertised_host;         ///< for that file; empty for this machine's name
+  std::filesystem::path credentials;   ///< a folder, or empty
   bool insecure = false;
   int local_workers = 0;
   bool retry_set_aside = false;

@@ -97,13 +97,21 @@ struct Server::Running {
   std::unique_ptr<grpc::Server> server;
 };
 
-Server::Server(Coordinator& coordinator, const Address& address, const Access& access) : address_(address) {
+Server::Server(Coordinator& coordinator, const Address& address, const Access& access, bool or_any_port)
+    : address_(address) {
   start_grpc();
+  if (!start(coordinator, access, address.port) && !(or_any_port && start(coordinator, access, 0))) {
+    throw InputError("cannot listen on {}: the port is in use, or the address is not this machine's{}", address.text(),
+                     access.key.empty() ? "" : ", or the key does not fit the certificate");
+  }
+}
+
+bool Server::start(Coordinator& coordinator, const Access& access, int port) {
   running_ = std::make_unique<Running>(coordinator, access.token);
   grpc::EnableDefaultHealthCheckService(true);
   grpc::ServerBuilder builder;
   // gRPC would take one of localhost's two addresses while another coordinator has the other.
-  const Address unambiguous{address.host == "localhost" ? "127.0.0.1" : address.host, address.port};
+  const Address unambiguous{address_.host == "localhost" ? "127.0.0.1" : address_.host, port};
   builder.AddListeningPort(unambiguous.text(), server_credentials(access), &address_.port);
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_IDLE_MS, 300'000);  // vanished workers never hang up
@@ -112,10 +120,7 @@ Server::Server(Coordinator& coordinator, const Address& address, const Access& a
   builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 16);
   builder.RegisterService(&running_->service);
   running_->server = builder.BuildAndStart();
-  if (!running_->server) {
-    throw InputError("cannot listen on {}: the port is in use, or the address is not this machine's{}", address.text(),
-                     access.key.empty() ? "" : ", or the key does not fit the certificate");
-  }
+  return running_->server != nullptr;
 }
 
 Server::~Server() { running_->server->Shutdown(std::chrono::system_clock::now() + std::chrono::milliseconds(500)); }

@@ -11,8 +11,8 @@ class Coordinator;
 /// Serves a Coordinator and the standard health check over gRPC. Its end waits for the calls in progress.
 class Server {
 public:
-  /// Port 0 takes a free one. Throws InputError if the address cannot be had.
-  Server(Coordinator& coordinator, const Address& address, const Access& access);
+  /// Port 0 takes a free one, and so does a port in use if `or_any_port`. Throws InputError if there is none to be had.
+  Server(Coordinator& coordinator, const Address& address, const Access& access, bool or_any_port);
   ~Server();
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
@@ -21,6 +21,8 @@ public:
 
 private:
   struct Running;
+
+  bool start(Coordinator& coordinator, const Access& access, int port);
 
   Address address_;
   std::unique_ptr<Running> running_;
