@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 import tomllib
 import zipfile
 from dataclasses import dataclass
@@ -13,7 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from hmm_plot.errors import InputError
-from hmm_plot.hdf5_file import check_readable
+from hmm_plot.hdf5_file import check_readable, open_hdf5
+from hmm_plot.whole_file import sibling_of, write_whole
 
 HEADER = "# Written by hmm-refine, which replaces this file each time.\n"
 SHIPPED_DATA = "argon-methane-110K.h5"
@@ -62,7 +64,7 @@ def parse(arguments: list[str], version: str) -> argparse.Namespace:
     add("--constraints", choices=KINDS, help="the new model's kind (default: that of the run's model)")
     add("--model", metavar="MODEL.pt", help="for the run, as in hmm-run")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="changes a key of the case, as in hmm-run")
-    add("--threads", type=count, metavar="N", help="for the run, and MD workers on this machine (default: all cores)")
+    add("--threads", type=count, metavar="N", help="for the run, and MD workers here (default: as in hmm-run)")
     add("--listen", metavar="HOST:PORT", help="for workers on other machines, as in hmm-coordinator")
     add("--version", action="version", version=f"hmm-refine {version}")
     options = parser.parse_args(arguments)
@@ -78,18 +80,26 @@ def parse(arguments: list[str], version: str) -> argparse.Namespace:
 def call(program: Path, *arguments: object) -> int:
     """Returns its exit code. A signal ends the round, once the program has saved its work."""
     print(f"\n== {program.name} {' '.join(map(str, arguments))}", file=sys.stderr, flush=True)
-    signals = []
-    with subprocess.Popen([program, *map(str, arguments)]) as process:
+    signals: list[int] = []
+    process = None
 
-        def pass_on(number: int, _: object) -> None:
-            signals.append(number)
-            if number == signal.SIGTERM:  # a terminal sends Ctrl-C to the program itself
-                process.terminate()
+    def pass_on(number: int, _: object) -> None:
+        signals.append(number)
+        # A terminal sends Ctrl-C to the program itself. If SIGTERM reached it too, it knows ours for a copy.
+        if process and number == signal.SIGTERM:
+            process.terminate()
 
-        handlers = {number: signal.signal(number, pass_on) for number in (signal.SIGINT, signal.SIGTERM)}
-        process.wait()
-    for number, handler in handlers.items():
-        signal.signal(number, handler)
+    handlers = {number: signal.signal(number, pass_on) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        process = subprocess.Popen([program, *map(str, arguments)])
+        if signals:
+            process.terminate()
+        # One long wait would miss a signal that comes to one of NumPy's threads.
+        while process.poll() is None:
+            time.sleep(0.05)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
     if signals:
         raise Failure("stopped by a signal; the same command resumes the round", 1)
     return process.returncode
@@ -101,10 +111,8 @@ def require(program: Path, *arguments: object) -> None:
 
 
 def stored_campaign(dataset: Path) -> dict[str, Any]:
-    import h5py  # late, so that --help is quick
-
     def read(path: Path) -> dict[str, Any]:
-        with h5py.File(path) as file:
+        with open_hdf5(path) as file:
             return tomllib.loads(file.attrs["campaign"])
 
     if not dataset.is_file():
@@ -133,20 +141,11 @@ def campaign_text(datasets: list[Path], samples: int) -> str:
     )
 
 
-def write_whole(file: Path, contents: bytes) -> None:
-    sibling = file.with_name(f"{file.name}.partial")
-    with sibling.open("wb") as stream:
-        stream.write(contents)
-        stream.flush()
-        os.fsync(stream.fileno())
-    sibling.replace(file)
-
-
 def claim_folder(folder: Path, campaign: str) -> None:
     """A round's first file is its campaign. A folder without that may hold a user's own model.pt."""
     file = folder / "campaign.toml"
     ours = file.is_file() and file.read_bytes().startswith(HEADER.encode())
-    if folder.exists() and not ours and (not folder.is_dir() or any(folder.iterdir())):
+    if folder.exists() and not ours and (not folder.is_dir() or set(folder.iterdir()) - {sibling_of(file)}):
         raise Failure(f"--output {folder}: this is neither an empty folder nor that of a round")
     folder.mkdir(parents=True, exist_ok=True)
     write_whole(file, campaign.encode())
@@ -207,12 +206,15 @@ def refine(options: argparse.Namespace, installation: Installation) -> Path:
     new_data, model = folder / "data.h5", folder / "model.pt"
     if new_data.resolve() in (path.resolve() for path in datasets):
         raise Failure(f"--data names this round's own {new_data}; a further round needs another --output")
+    cores = os.sched_getaffinity(0)
     claim_folder(folder, campaign_text(datasets, options.samples))
+    # h5py may have loaded a BLAS with OpenMP. Under OMP_PROC_BIND that binds us, and our children, to one core.
+    os.sched_setaffinity(0, cores)
 
     run = options.source if options.source.is_dir() else run_case(options, programs / "hmm-run")
     kind = options.constraints or kind_of(summary_of(run)["model"], len(datasets))
     keep_record(run, folder)
-    farm = [f"--local-workers={options.threads or len(os.sched_getaffinity(0))}"]
+    farm = [f"--local-workers={options.threads or 'all'}"]
     farm += [f"--listen={options.listen}"] if options.listen else []
     require(programs / "hmm-coordinator", folder / "campaign.toml", f"--dataset={new_data}", *farm)
     everything = [*(path.resolve() for path in datasets), new_data]

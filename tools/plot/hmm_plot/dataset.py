@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -13,7 +12,7 @@ from matplotlib.figure import Figure
 
 from .errors import InputError
 from .figures import SPECIES_COLORS, new_figure, save_figure
-from .hdf5_file import check_readable
+from .hdf5_file import check_readable, open_hdf5
 
 FORMAT_VERSION = 1
 MAX_RUNS = 6_000_000
@@ -33,7 +32,7 @@ class Dataset:
 
 def read_dataset(path: Path) -> Dataset:
     try:
-        with h5py.File(path, "r") as file:
+        with open_hdf5(path) as file:
             if not {"inputs", "outputs", "mass_flux"} <= set(file) or "format_version" not in file.attrs:
                 raise InputError(f"{path}: not a data set; it lacks /inputs, /outputs, /mass_flux or a format version")
             if (version := file.attrs["format_version"]) != FORMAT_VERSION:

@@ -5,12 +5,20 @@ import os
 import resource
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
 
 LABEL = b"sha256:"
 CHECKSUM_BYTES = len(LABEL) + 64
 SLOWEST_BYTES_PER_SECOND = 2_000_000
+
+
+def open_hdf5(path: Path) -> Any:
+    """For reading, without a lock: published files never change, and cluster file systems refuse locks."""
+    import h5py  # late, so that --help is quick
+
+    return h5py.File(path, "r", locking=False)
 
 
 def has_checksum(path: Path) -> bool:

@@ -1,5 +1,6 @@
 """A run as an animated GIF."""
 
+import io
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -8,11 +9,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .figures import SPECIES_COLORS, new_figure, write_whole
+from .figures import SPECIES_COLORS, new_figure
 from .run_fields import FieldPainter
 from .run_folder import Frame, Run
 from .run_history import time_label
 from .run_profiles import Profile, ProfilePanels
+from .whole_file import write_whole
 
 MOST_FRAMES = 120
 MILLISECONDS_PER_FRAME = 120
@@ -65,7 +67,6 @@ def animate_run(run: Run, output: Path) -> None:
             )
 
     first, *others = pictures()
-    write_whole(
-        output,
-        lambda path: first.save(path, save_all=True, append_images=others, duration=MILLISECONDS_PER_FRAME, loop=0),
-    )
+    film = io.BytesIO()
+    first.save(film, format="GIF", save_all=True, append_images=others, duration=MILLISECONDS_PER_FRAME, loop=0)
+    write_whole(output, film.getvalue())
