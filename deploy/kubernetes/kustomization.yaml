@@ -1,7 +1,9 @@
-# hmm-coordinator --make-credentials deploy/kubernetes/credentials && kubectl apply -k deploy/kubernetes
+# hmm-coordinator --make-credentials deploy/kubernetes/credentials
+# kubectl apply -f deploy/kubernetes/volume.yaml && kubectl apply -k deploy/kubernetes
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 
+# Not volume.yaml: `kubectl delete -k` would then delete the data set.
 resources:
   - coordinator.yaml
   - workers.yaml
