@@ -31,6 +31,6 @@ function(hmm_pytest file)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT HMM_BIN=${PROJECT_BINARY_DIR}/bin TIMEOUT ${test_timeout})
 endfunction()
 
-foreach(folder core md services trainer solver tools install fuzz bench validation)
+foreach(folder support core md services trainer solver tools cluster install fuzz bench validation)
   add_subdirectory(${folder})
 endforeach()

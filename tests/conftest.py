@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from support.farm import Farm
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -54,3 +55,16 @@ def warm_mixture(root, tmp_path):
     text = (root / "examples/mixtures/argon-methane.toml").read_text()
     (tmp_path / "warm.toml").write_text(text.replace("temperature = 110", "temperature = 111"))
     return tmp_path / "warm.toml"
+
+
+@pytest.fixture
+def farm(programs, tmp_path):
+    with Farm(programs, tmp_path) as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def undisturbed(programs, tmp_path_factory):
+    """The bytes of the test campaign's data set when nothing goes wrong."""
+    with Farm(programs, tmp_path_factory.mktemp("undisturbed")) as calm:
+        return calm.complete()

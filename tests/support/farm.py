@@ -7,6 +7,7 @@ import os
 import random
 import re
 import select
+import signal
 import socket
 import subprocess
 import time
@@ -79,14 +80,19 @@ class Farm(contextlib.AbstractContextManager):
         self.port = free_port()
         self.address = f"127.0.0.1:{self.port}"
         self.processes = []
+        self.launcher = []  # a command that every later process runs under
 
     def __exit__(self, *_):
         for process in self.processes:
+            if process.poll() is None and os.getpgid(process.pid) == process.pid:
+                os.killpg(process.pid, signal.SIGKILL)  # a script, and what it started
             process.kill()
             process.wait()
 
     def start(self, *command, **options):
-        self.processes.append(Process(command, self.folder / f"{len(self.processes)}.log", **options))
+        self.processes.append(
+            Process([*self.launcher, *command], self.folder / f"{len(self.processes)}.log", **options)
+        )
         return self.processes[-1]
 
     def coordinator(self, *settings, flags=(), dataset=None, listen=None, **options):
