@@ -15,7 +15,12 @@ namespace hmm::md::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+// Blocks are laid out at compile time. Where only the processor knows its vectors' length, 128 bits are guaranteed.
+#if HWY_HAVE_SCALABLE && HWY_TARGET != HWY_SVE_256
+using FloatTag = hn::CappedTag<float, 4>;
+#else
 using FloatTag = hn::CappedTag<float, max_cluster_size>;
+#endif
 using IntTag = hn::RebindToSigned<FloatTag>;
 using BitsTag = hn::RebindToUnsigned<FloatTag>;
 using Floats = hn::Vec<FloatTag>;
