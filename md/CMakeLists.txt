@@ -2,6 +2,7 @@ find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
 
 hmm_library(hmm_md
+  active_zone.cpp
   all_pairs.cpp
   cluster_sort.cpp
   clusters.cpp

@@ -16,6 +16,7 @@ using Vector = std::array<double, 3>;
 struct Box {
   double width = 0;
   std::optional<double> period_x{};
+  std::optional<double> floor_x{};  ///< from which free particles bounce back
 
   [[nodiscard]] double area() const { return width * width; }
 

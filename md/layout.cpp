@@ -64,7 +64,8 @@ Layout::Layout(const Mixture& mixture, const MdSettings& settings, const Riemann
     const double clear_of_slab = slab_far + field.largest_cutoff() / scales.length;
     return scales.length * round_up(std::max(clear_of_waves, clear_of_slab));
   };
-  liquid_length = length(std::max(sound_speed(mixture, problem.liquid.density), slowest_wave * scales.slow_speed));
+  liquid_wave_speed = std::max(sound_speed(mixture, problem.liquid.density), slowest_wave * scales.slow_speed);
+  liquid_length = length(liquid_wave_speed);
   // The floor keeps thermal noise from the open end out of a vapor that flows away.
   const double resting_front_speed = front_speed(field, {.number_density = vapor.number_density}, mixture.temperature);
   vapor_length = length(std::max(vapor_front_speed, resting_front_speed) + fastest_interface * scales.fast_speed);

@@ -22,6 +22,7 @@ struct Layout {
 
   Fluid liquid, vapor;
   double liquid_length, vapor_length, width;
+  double liquid_wave_speed;  ///< that of isothermal sound, unless shocks are faster
   double vapor_front_speed;  ///< at which the vapor's open end makes itself felt
   std::size_t liquid_count, vapor_count;
 };

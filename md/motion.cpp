@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "hmm/md/motion.cpp"
@@ -79,10 +80,18 @@ double kick_and_drift(Clusters& clusters, double kick_time, double drift_time) {
   const Floats time = broadcast(drift_time / clusters.tick);
   Positions& position = clusters.position;
   const Positions& anchor = clusters.anchor;
+  const Floats floor =
+      broadcast(clusters.box.floor_x.value_or(-std::numeric_limits<double>::infinity()) / clusters.tick);
   Floats farthest = hn::Zero(floats);
   for (std::size_t i = 0; i < clusters.slots(); i += lanes) {
     const Floats time_over_mass = hn::Mul(impulse, hn::Load(floats, &clusters.inverse_mass[i]));
-    const Floats x = hn::MulAdd(kicked(clusters, 0, i, time_over_mass), time, hn::Load(floats, &position.x[i]));
+    const Floats vx = kicked(clusters, 0, i, time_over_mass);
+    const Floats from = hn::Load(floats, &position.x[i]);
+    const Floats to = hn::MulAdd(vx, time, from);
+    // Turning round on the spot is reversible, and does no work against the wall.
+    const auto bounces = hn::And(hn::Lt(to, floor), hn::Lt(to, from));
+    const Floats x = hn::IfThenElse(bounces, from, to);
+    hn::Store(hn::IfThenElse(bounces, hn::Neg(vx), vx), floats, &clusters.velocity[0][i]);
     const Ints y = drifted(&position.y[i], kicked(clusters, 1, i, time_over_mass), time);
     const Ints z = drifted(&position.z[i], kicked(clusters, 2, i, time_over_mass), time);
     hn::Store(x, floats, &position.x[i]);

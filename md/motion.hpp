@@ -10,7 +10,7 @@ namespace hmm::md {
 /// v += time f / m
 void kick(Clusters& clusters, double time);
 
-/// A kick, then x += drift_time v, in one pass.
+/// A kick, then x += drift_time v, in one pass. A particle that would pass the box's floor turns round.
 /// Returns the largest distance of a particle from its anchor.
 double kick_and_drift(Clusters& clusters, double kick_time, double drift_time);
 

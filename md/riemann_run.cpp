@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "hmm/core/failed_replica.hpp"
 #include "hmm/md/crystal_order.hpp"
@@ -23,13 +24,17 @@ Dynamics start(const ForceField& field, const Layout& layout, double temperature
 std::int64_t step_count(const MdSettings& settings) { return std::llround(settings.duration / settings.time_step); }
 
 RiemannRun::RiemannRun(const Mixture& mixture, const MdSettings& settings, const RiemannProblem& problem,
-                       const ReplicaSeed& seed, const std::stop_token& stop)
+                       const ReplicaSeed& seed, const std::stop_token& stop, Moving moving)
     : field_(mixture, settings.cutoff),
       layout_(mixture, settings, problem),
       random_({seed.campaign, seed.sample, seed.replica}),
       dynamics_(start(field_, layout_, mixture.temperature, settings.tail_correction, random_, stop)),
       meter_(field_),
       thermostat_{.temperature = mixture.temperature, .damping_time = settings.thermostat_time / unit::time},
+      tail_correction_(settings.tail_correction),
+      zone_(mixture, settings, problem),
+      dormant_(field_.largest_cutoff()),
+      next_review_(moving == Moving::active_zone ? 0 : std::numeric_limits<double>::infinity()),
       time_step_(settings.time_step / unit::time),
       steps_(step_count(settings)),
       // A speed needs two samples.
@@ -39,14 +44,31 @@ RiemannRun::RiemannRun(const Mixture& mixture, const MdSettings& settings, const
 void RiemannRun::advance() {
   const std::int64_t steps = std::min(steps_per_stride, steps_ - step_);
   try {
+    if (time() >= next_review_) review_zone();
     dynamics_.advance(steps, time_step_, thermostat_);
   } catch (const Unstable&) {
     unstable_ = true;
     return;
   }
   step_ += steps;
+  particle_steps_ += static_cast<double>(steps) * static_cast<double>(dynamics_.clusters().count);
   meter_.follow(dynamics_.clusters());
   if (step_ >= first_sampled_step_) meter_.sample(time());
+}
+
+double RiemannRun::work_done() const {
+  const double length = layout_.liquid_length;
+  const double depth = std::isinf(next_review_) ? length : zone_.mean_depth(length);
+  const double liquid_share = (depth + field_.largest_cutoff()) / length;
+  const double particles =
+      liquid_share * static_cast<double>(layout_.liquid_count) + static_cast<double>(layout_.vapor_count);
+  return particle_steps_ / (particles * static_cast<double>(steps_));
+}
+
+void RiemannRun::review_zone() {
+  const auto [floor, until] = zone_.plan(time(), meter_.position());
+  next_review_ = until;
+  dynamics_ = Dynamics(field_, dormant_.move_floor(dynamics_.configuration(), floor), tail_correction_, random_.bits());
 }
 
 Replica RiemannRun::result() const {

@@ -33,7 +33,7 @@ Trial try_sample(const Campaign& campaign, const RiemannProblem& problem, std::s
   const double prepared = thread_seconds();
   while (!run.finished() && (run.progress() == 0 || thread_seconds() - prepared < longest_trial)) run.advance();
   std::string failure = run.finished() ? run.result().failure : "";
-  const double seconds = prepared - start + (thread_seconds() - prepared) / (run.finished() ? 1 : run.progress());
+  const double seconds = prepared - start + (thread_seconds() - prepared) / (run.finished() ? 1 : run.work_done());
 
   return {.seconds = seconds * static_cast<double>(layout.particles()) / static_cast<double>(run.layout().particles()),
           .particles = layout.particles(),

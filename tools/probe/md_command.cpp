@@ -1,6 +1,6 @@
 #include <algorithm>
-#include <ostream>
 #include <limits>
+#include <ostream>
 
 #include "hmm/core/atomic_file.hpp"
 #include "hmm/core/log.hpp"
@@ -78,29 +78,38 @@ public:
   }
 
 private:
+  [[nodiscard]] md::RiemannRun start(std::size_t replica, md::Moving moving) const {
+    return {mixture_, settings_, problem_, {.campaign = static_cast<std::uint64_t>(seed_), .replica = replica},
+            {},       moving};
+  }
+
+  /// Pictures need the whole box to move. They get runs of their own, so that asking for one changes no answer.
   std::vector<Replica> solve() {
+    const std::int64_t watched = !profile_file_.empty() ? replicas_ : !trajectory_file_.empty() ? 1 : 0;
     std::vector<Replica> replicas(replicas_);
-    std::vector<md::Profile> profiles(replicas_);
-    Progress progress("MD", static_cast<double>(replicas_));
-    md::side_by_side(replicas_, threads_, [&](std::size_t index) {
-      md::RiemannRun run(mixture_, settings_, problem_,
-                         {.campaign = static_cast<std::uint64_t>(seed_), .replica = index});
+    std::vector<md::Profile> profiles(watched);
+    Progress progress("MD", static_cast<double>(watched + replicas_));
+    md::side_by_side(watched + replicas_, threads_, [&](std::size_t job) {
+      const bool for_picture = job < profiles.size();
+      const std::size_t index = for_picture ? job : job - profiles.size();
+      md::RiemannRun run = start(index, for_picture ? md::Moving::whole_box : md::Moving::active_zone);
       const auto advance_to = [&](double share) {
         while (!run.finished() && run.progress() < share) {
           const double before = run.progress();
           run.advance();
-          if (!profile_file_.empty()) profiles[index].watch(run);
+          if (for_picture) profiles[index].watch(run);
           progress.add(run.progress() - before);
         }
       };
-      if (index == 0 && !trajectory_file_.empty()) write_trajectory(run, advance_to);
+      if (job == 0 && !trajectory_file_.empty()) write_trajectory(run, advance_to);
       advance_to(1);
+      if (for_picture) return;
       replicas[index] = run.result();
       if (replicas[index].failed()) log_warning("replica {} failed: {}", index, replicas[index].failure);
     });
 
     if (!profile_file_.empty()) {
-      // Failed replicas count too: the profile is how one sees what happened to them.
+      // Runs that fail count too: the profile is how one sees what happens in them.
       md::Profile pooled;
       for (const auto& profile : profiles) pooled.add(profile);
       write_file(profile_file_, pooled.csv(mixture_));
