@@ -24,7 +24,9 @@ add_library(hmm_coordinator STATIC
   coordinator/dataset_lock.cpp
   coordinator/journal.cpp
   coordinator/local_workers.cpp
+  coordinator/near_equilibrium.cpp
   coordinator/result_store.cpp
+  coordinator/sample_sequence.cpp
   coordinator/sampler.cpp
   coordinator/sampling_domain.cpp
   coordinator/serve.cpp
@@ -36,7 +38,7 @@ add_library(hmm_coordinator STATIC
 )
 target_link_libraries(hmm_coordinator PUBLIC hmm_farm PRIVATE hmm_md SQLite::SQLite3 OpenSSL::Crypto)
 # Fused multiply-adds would make the samples depend on the processor.
-set_source_files_properties(coordinator/sampler.cpp coordinator/visited_samples.cpp
+set_source_files_properties(coordinator/near_equilibrium.cpp coordinator/sampler.cpp coordinator/visited_samples.cpp
   PROPERTIES COMPILE_OPTIONS "-ffp-contract=off;$<$<CONFIG:Release>:-O3>")
 
 add_library(hmm_worker STATIC

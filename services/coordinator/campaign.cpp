@@ -55,8 +55,23 @@ void read_farm(const TomlValue& value, Campaign& campaign) {
   if (const auto key = farm["max_lost_leases"]) campaign.rules.max_lost_leases = static_cast<int>(key.integer(1, 1000));
 }
 
+void read_near_equilibrium(const TomlValue& root, Campaign& campaign) {
+  constexpr double usual_share = 0.25;
+  if (const auto share = root["near_equilibrium"]) {
+    if (root["visited"]) share.fail("has no meaning beside [visited], whose samples are the states that runs visited");
+    campaign.near_equilibrium = share.real(0, 1);
+    campaign.near_equilibrium_is_set = true;
+    return;
+  }
+  // The built-in mixture's such data are shipped, and its campaigns stay the paper's. Whoever gives a domain means it.
+  if (campaign.mixture != argon_methane() && !root["domain"] && !root["visited"]) {
+    campaign.near_equilibrium = usual_share;
+  }
+}
+
 Campaign read_document(const TomlValue& document, const Mixture& default_mixture) {
-  const auto root = document.table({"mixture", "samples", "replicas", "seed", "md", "domain", "visited", "farm"});
+  const auto root =
+      document.table({"mixture", "samples", "replicas", "seed", "near_equilibrium", "md", "domain", "visited", "farm"});
   Campaign campaign;
   campaign.mixture = root["mixture"] ? read_mixture_key(root["mixture"]) : default_mixture;
   if (const auto cause = supercritical_species(campaign.mixture)) root["mixture"].fail("is too hot: " + *cause);
@@ -68,6 +83,7 @@ Campaign read_document(const TomlValue& document, const Mixture& default_mixture
   if (const auto seed = root["seed"]) campaign.seed = seed.integer(0, std::numeric_limits<std::int64_t>::max());
   campaign.md = read_md_settings(root["md"], default_md_settings(campaign.mixture));
   campaign.domain = read_domain(root["domain"], campaign.mixture);
+  read_near_equilibrium(root, campaign);
   read_farm(root["farm"], campaign);
   return campaign;
 }
@@ -112,7 +128,10 @@ std::string source_of_samples(const Campaign& campaign) {
 
 /// All but the mixture that a sample's result depends on.
 std::string recipe(const Campaign& campaign) {
-  return fmt::format("replicas = {}\nseed = {}\n\n[md]\n{}\n{}", campaign.replicas, campaign.seed, to_toml(campaign.md),
+  // Left out at zero, so that the fingerprints of campaigns without such samples hold across releases.
+  const double share = campaign.near_equilibrium;
+  return fmt::format("replicas = {}\nseed = {}\n{}\n[md]\n{}\n{}", campaign.replicas, campaign.seed,
+                     share > 0 ? fmt::format("near_equilibrium = {}\n", share) : "", to_toml(campaign.md),
                      source_of_samples(campaign));
 }
 
@@ -143,10 +162,19 @@ CampaignRecord record_of(const Campaign& campaign) {
   return {.mixture = campaign.mixture, .campaign = fmt::format("samples = {}\n{}", campaign.samples, recipe(campaign))};
 }
 
+void adopt_stored_share(Campaign& campaign, const CampaignRecord& record, const std::filesystem::path& file) {
+  if (!campaign.near_equilibrium_is_set) campaign.near_equilibrium = read_stored(record, file).near_equilibrium;
+}
+
 void check_same_campaign(const Campaign& campaign, const CampaignRecord& record, const std::filesystem::path& file) {
   // Read and written again, so that a key added since then has its default on both sides.
   const Campaign stored = read_stored(record, file);
   if (campaign.visited && stored.visited) check_same_files(*campaign.visited, *stored.visited, file);
+  if (campaign.mixture == stored.mixture && campaign.near_equilibrium != stored.near_equilibrium) {
+    throw InputError(
+        "{} belongs to another campaign: it has near_equilibrium = {}, and this one has {}. Choose another --dataset",
+        file.string(), stored.near_equilibrium, campaign.near_equilibrium);
+  }
   std::istringstream theirs(identity(stored, record.md_protocol));
   std::istringstream ours(identity(campaign, md_protocol_version));
   for (std::string their_line, our_line; std::getline(theirs, their_line) && std::getline(ours, our_line);) {

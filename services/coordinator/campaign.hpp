@@ -22,6 +22,8 @@ struct Campaign {
   std::int64_t seed = 1;
   MdSettings md;
   SamplingDomain domain;
+  double near_equilibrium = 0;            ///< the share of the samples that lie there, and not in `domain`
+  bool near_equilibrium_is_set = false;   ///< by the file; if not, stored results decide
   std::optional<VisitedSamples> visited;  ///< if set, these are the samples, and none is drawn from the domain
 
   // The [farm] table, which has no bearing on the results.
@@ -39,6 +41,9 @@ struct CampaignRecord {
 };
 
 CampaignRecord record_of(const Campaign& campaign);
+
+/// If the campaign's file leaves `near_equilibrium` open, takes the share with which `file` was begun.
+void adopt_stored_share(Campaign& campaign, const CampaignRecord& record, const std::filesystem::path& file);
 
 /// Throws InputError, naming the difference, unless results that `file` stores under `record` belong to `campaign`.
 /// The number of samples may differ.

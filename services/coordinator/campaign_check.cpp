@@ -13,7 +13,7 @@
 #include "hmm/md/riemann_run.hpp"
 #include "hmm/md/side_by_side.hpp"
 #include "hmm/services/coordinator/coexistence_check.hpp"
-#include "hmm/services/coordinator/sampler.hpp"
+#include "hmm/services/coordinator/sample_sequence.hpp"
 #include "hmm/services/coordinator/trial_run.hpp"
 
 namespace hmm::farm {
@@ -23,11 +23,10 @@ constexpr std::int64_t most_trials = 8;
 constexpr std::array slab_fractions{1.0, 0.5, 0.0};
 
 std::vector<RiemannProblem> first_samples(const Campaign& campaign) {
-  const std::int64_t count = std::min(most_trials, campaign.samples);
-  if (campaign.visited) return {campaign.visited->problems.begin(), campaign.visited->problems.begin() + count};
-  Sampler sampler(campaign.domain, campaign.seed);
-  while (std::ssize(sampler.samples()) < count) sampler.draw_next();
-  return sampler.samples();
+  SampleSequence sequence(campaign);
+  std::vector<RiemannProblem> problems(std::min(most_trials, campaign.samples));
+  for (SampleIndex sample = 0; sample < std::ssize(problems); ++sample) problems[sample] = sequence.problem(sample);
+  return problems;
 }
 
 std::string mixture_text(const Mixture& mixture) {
@@ -49,6 +48,16 @@ std::string domain_text(const Campaign& campaign) {
   }
   return text + fmt::format("  {:<20}  +-{} m/s\n  {:<20}  +-{} m/s\n", "vapor velocity", domain.max_velocity, "slip",
                             domain.max_slip);
+}
+
+std::string near_equilibrium_text(const Campaign& campaign) {
+  if (campaign.near_equilibrium == 0) return {};
+  const NearEquilibriumSampler near(campaign.mixture, campaign.seed);
+  return fmt::format(
+      "\nNear equilibrium\n  {} of the {} samples: vapors from {} to {} times saturation, speeds within +-{} m/s, "
+      "liquids within +-{} MPa of them\n",
+      count_near_equilibrium(campaign, campaign.samples), campaign.samples, NearEquilibriumSampler::lowest_saturation,
+      NearEquilibriumSampler::highest_saturation, near.max_speed(), near.max_pressure_difference() / 1e6);
 }
 
 std::string cost_text(const Campaign& campaign, const std::vector<Trial>& trials) {
@@ -131,7 +140,8 @@ CampaignCheck check_campaign(const Campaign& campaign, const CheckOptions& optio
     progress.add(job < slabs.size() ? trials_per_slab : 1);
   });
 
-  CampaignCheck check{.report = fmt::format("{}\n{}\n{}\n{}", mixture_text(campaign.mixture), domain_text(campaign),
+  CampaignCheck check{.report = fmt::format("{}\n{}\n{}\n{}", mixture_text(campaign.mixture),
+                                            domain_text(campaign) + near_equilibrium_text(campaign),
                                             cost_text(campaign, trials), coexistence_text(campaign.mixture, slabs)),
                       .warnings = {}};
   warn_of_failures(trials, check.warnings);

@@ -38,7 +38,7 @@ Coordinator::Coordinator(const Campaign& campaign, ResultStore& store)
     : campaign_(campaign),
       store_(store),
       board_(campaign.samples, campaign.rules),
-      sampler_(campaign.domain, campaign.seed) {
+      samples_(campaign_, [&store](SampleIndex sample) { return store.stored_problem(sample); }) {
   blank_task_.mutable_id()->set_campaign(fingerprint(campaign));
   blank_task_.set_replicas(static_cast<std::int32_t>(campaign.replicas));
   blank_task_.set_seed(campaign.seed);
@@ -86,7 +86,7 @@ void Coordinator::submit(const SubmitRequest& request, TimePoint now) {
     if (!is_ours(request.campaign(), index)) throw std::invalid_argument("no place in this campaign");
     sample = to_sample(request.result(), campaign_.replicas);
     const std::lock_guard lock(mutex_);
-    if (sample.problem.row() != problem(index).row()) throw std::invalid_argument("another sample's inputs");
+    if (sample.problem.row() != samples_.problem(index).row()) throw std::invalid_argument("another sample's inputs");
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(fmt::format("the result for sample {} has {}", index, error.what()));
   }
@@ -154,7 +154,7 @@ void Coordinator::tend(TimePoint now) {
   for (const auto& worker : board_.expire(now)) log_warning("worker {} has fallen silent and loses its leases", worker);
   for (const auto& [sample, reason] : board_.take_given_up()) {
     log_warning("sample {} is set aside: {}", sample, reason);
-    store_.add(set_aside(sample, problem(sample), campaign_.replicas, reason));
+    store_.add(set_aside(sample, samples_.problem(sample), campaign_.replicas, reason));
     board_.mark_done(sample);
   }
 }
@@ -174,24 +174,11 @@ bool Coordinator::is_ours(const std::string& campaign, SampleIndex sample) const
   return campaign == blank_task_.id().campaign() && sample >= 0 && sample < campaign_.samples;
 }
 
-RiemannProblem Coordinator::problem(SampleIndex sample) {
-  if (campaign_.visited) return campaign_.visited->problems[sample];
-  // Samples are drawn when they are first needed, so that a large campaign starts at once.
-  for (SampleIndex next = std::ssize(sampler_.samples()); next <= sample; ++next) {
-    if (const auto stored = store_.stored_problem(next)) {
-      sampler_.append(*stored);
-    } else {
-      sampler_.draw_next();
-    }
-  }
-  return sampler_.samples()[sample];
-}
-
 Task Coordinator::make_task(const Lease& lease) {
   Task task = blank_task_;
   task.mutable_id()->set_sample(static_cast<std::int32_t>(lease.sample));
   task.set_failed_before(lease.failed_before);
-  for (const double input : problem(lease.sample).row()) task.add_inputs(input);
+  for (const double input : samples_.problem(lease.sample).row()) task.add_inputs(input);
   return task;
 }
 

@@ -8,7 +8,7 @@
 #include "hmm/proto/farm.pb.h"
 #include "hmm/services/coordinator/campaign.hpp"
 #include "hmm/services/coordinator/result_store.hpp"
-#include "hmm/services/coordinator/sampler.hpp"
+#include "hmm/services/coordinator/sample_sequence.hpp"
 #include "hmm/services/coordinator/task_board.hpp"
 
 namespace hmm::farm {
@@ -39,7 +39,6 @@ public:
 
 private:
   [[nodiscard]] bool is_ours(const std::string& campaign, SampleIndex sample) const;
-  RiemannProblem problem(SampleIndex sample);
   Task make_task(const Lease& lease);
 
   const Campaign campaign_;
@@ -48,7 +47,7 @@ private:
 
   mutable std::mutex mutex_;
   TaskBoard board_;
-  Sampler sampler_;
+  SampleSequence samples_;
   std::deque<TimePoint> recent_;  // the start of work, then the latest results
   std::exception_ptr storage_error_;
 };

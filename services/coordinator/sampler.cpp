@@ -8,32 +8,15 @@
 #include <limits>
 #include <utility>
 
+#include "hmm/services/coordinator/sample_random.hpp"
+
 namespace hmm::farm {
 namespace {
 
 constexpr std::size_t axes = std::tuple_size_v<ScaledPoint>;
 constexpr std::array<bool, axes> wraps{false, false, true, false, false, true, true};
 
-/// SplitMix64 (Steele, Lea and Flood 2014), with one stream for each sample.
-class Random {
-public:
-  Random(std::uint64_t seed, std::uint64_t sample) : state_(mix(mix(seed) + sample)) {}
-
-  /// In [0, 1).
-  double uniform() { return static_cast<double>(mix(state_ += 0x9E3779B97F4A7C15) >> 11) * 0x1p-53; }
-  double symmetric(double bound) { return bound * (2 * uniform() - 1); }
-
-private:
-  static std::uint64_t mix(std::uint64_t z) {
-    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
-    z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
-    return z ^ (z >> 31);
-  }
-
-  std::uint64_t state_;
-};
-
-PerSpecies draw_density(const DensityBand& band, Random& random) {
+PerSpecies draw_density(const DensityBand& band, SampleRandom& random) {
   while (true) {
     double u = random.uniform();
     double v = random.uniform();
@@ -46,7 +29,7 @@ PerSpecies draw_density(const DensityBand& band, Random& random) {
   }
 }
 
-RiemannProblem draw_candidate(const SamplingDomain& domain, Random& random) {
+RiemannProblem draw_candidate(const SamplingDomain& domain, SampleRandom& random) {
   RiemannProblem problem;
   problem.liquid.density = draw_density(domain.liquid, random);
   problem.liquid.slip = random.symmetric(domain.max_slip);
@@ -165,7 +148,7 @@ Sampler::Sampler(const SamplingDomain& domain, std::uint64_t seed, int candidate
     : domain_(domain), seed_(seed), candidates_(candidates) {}
 
 void Sampler::draw_next() {
-  Random random(seed_, samples_.size());
+  SampleRandom random(seed_, samples_.size());
   RiemannProblem best;
   double best_distance = -1;
   for (int i = 0; i < candidates_; ++i) {

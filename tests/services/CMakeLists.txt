@@ -2,7 +2,7 @@ add_executable(stand-in-worker stand_in_worker.cpp)
 target_link_libraries(stand-in-worker PRIVATE hmm_worker)
 
 hmm_test(coordinator_test
-  SOURCES result_store_test.cpp sampler_test.cpp task_board_test.cpp visited_samples_test.cpp
+  SOURCES result_store_test.cpp sample_sequence_test.cpp sampler_test.cpp task_board_test.cpp visited_samples_test.cpp
   LIBRARIES hmm_coordinator)
 
 hmm_test(coordinator_threads_test SOURCES coordinator_threads_test.cpp LIBRARIES hmm_coordinator)
