@@ -87,14 +87,14 @@ private:
   std::unique_ptr<sqlite3, decltype(&sqlite3_close)> connection_{nullptr, sqlite3_close};
 };
 
-Journal::Journal(std::filesystem::path file, const Campaign& campaign, const std::function<void(Sample)>& replay)
-    : file_(std::move(file)), record_(record_of(campaign)) {
-  if (std::filesystem::exists(file_)) read(campaign, replay);
+Journal::Journal(std::filesystem::path file, Campaign campaign, const std::function<void(Sample)>& replay)
+    : file_(std::move(file)), campaign_(std::move(campaign)) {
+  if (std::filesystem::exists(file_)) read(replay);
 }
 
 Journal::~Journal() = default;
 
-void Journal::read(const Campaign& campaign, const std::function<void(Sample)>& replay) {
+void Journal::read(const std::function<void(Sample)>& replay) {
   Database database(file_);
   if (database.blank()) return;
   if (database.number("PRAGMA application_id") != application_id) database.refuse("another program wrote it");
@@ -102,14 +102,15 @@ void Journal::read(const Campaign& campaign, const std::function<void(Sample)>& 
   if (database.number("SELECT count(*) FROM campaign") != 1) database.refuse("it names no campaign");
 
   database.run("SELECT mixture, campaign, md_protocol FROM campaign", {}, [&](const Row& row) {
-    const Mixture mixture = parse_mixture(row[0], file_.string() + " (mixture)");
-    check_same_campaign(campaign, {mixture, row[1], integer_in(row[2])}, file_);
+    const CampaignRecord record{parse_mixture(row[0], file_.string() + " (mixture)"), row[1], integer_in(row[2])};
+    adopt_stored_share(campaign_, record, file_);
+    check_same_campaign(campaign_, record, file_);
   });
   database.run("SELECT result FROM results ORDER BY rowid", {}, [&](const Row& row) {
     Result result;
     if (!result.ParseFromString(row[0]) || result.sample() < 0) database.refuse("a result is damaged");
     try {
-      replay(to_sample(result, campaign.replicas));
+      replay(to_sample(result, campaign_.replicas));
     } catch (const std::invalid_argument& error) {
       database.refuse(fmt::format("a result has {}", error.what()));
     }
@@ -154,8 +155,9 @@ void Journal::commit(const std::vector<std::string>& results) {
     database.run(fmt::format("PRAGMA user_version = {}", journal_format_version));
     database.run("CREATE TABLE campaign (mixture TEXT, campaign TEXT, md_protocol INTEGER)");
     database.run("CREATE TABLE results (result BLOB)");
+    const CampaignRecord record = record_of(campaign_);
     database.run("INSERT INTO campaign VALUES (CAST(? AS TEXT), CAST(? AS TEXT), CAST(? AS INTEGER))",
-                 {to_toml(record_.mixture), record_.campaign, std::to_string(record_.md_protocol)});
+                 {to_toml(record.mixture), record.campaign, std::to_string(record.md_protocol)});
   }
   for (const auto& result : results) database.run("INSERT INTO results VALUES (?)", {result});
   database.run("COMMIT");

@@ -19,10 +19,13 @@ inline constexpr int journal_format_version = 1;
 class Journal {
 public:
   /// Passes each stored result to `replay`, oldest first. Throws InputError for a damaged file or another campaign's.
-  Journal(std::filesystem::path file, const Campaign& campaign, const std::function<void(Sample)>& replay);
+  Journal(std::filesystem::path file, Campaign campaign, const std::function<void(Sample)>& replay);
   ~Journal();
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
+
+  /// With what its file left open taken from the stored results.
+  [[nodiscard]] const Campaign& campaign() const { return campaign_; }
 
   /// Returns once `sample` is on disk. Threads that call together share one sync.
   /// After one failure every call fails: a sync that succeeds later says nothing of the pages that the first one lost.
@@ -40,11 +43,11 @@ private:
     std::exception_ptr error;
   };
 
-  void read(const Campaign& campaign, const std::function<void(Sample)>& replay);
+  void read(const std::function<void(Sample)>& replay);
   void commit(const std::vector<std::string>& results);
 
   std::filesystem::path file_;
-  CampaignRecord record_;
+  Campaign campaign_;
   std::unique_ptr<Database> database_;  // used by the one thread that is `committing_`
 
   std::mutex mutex_;

@@ -31,7 +31,10 @@ ResultStore::ResultStore(const std::filesystem::path& dataset, Campaign campaign
     : file_(writable_target(dataset)), campaign_(std::move(campaign)), lock_(file_) {
   if (std::filesystem::exists(file_)) {
     Dataset published = read_dataset(file_);
-    check_same_campaign(campaign_, {published.mixture, published.campaign, published.md_protocol}, file_);
+    const CampaignRecord record{published.mixture, published.campaign, published.md_protocol};
+    adopt_stored_share(campaign_, record, file_);
+    campaign_.near_equilibrium_is_set = true;  // a journal must agree with the data set
+    check_same_campaign(campaign_, record, file_);
     if (std::cmp_not_equal(published.replicas, campaign_.replicas)) {
       throw InputError("{} holds {} replicas, unlike its campaign", file_.string(), published.replicas);
     }
@@ -40,6 +43,7 @@ ResultStore::ResultStore(const std::filesystem::path& dataset, Campaign campaign
   }
   const std::filesystem::path journal = file_.string() + ".journal";
   journal_.emplace(journal, campaign_, [&](Sample sample) { load(std::move(sample), journal, retry_set_aside); });
+  campaign_ = journal_->campaign();
 }
 
 void ResultStore::load(Sample sample, const std::filesystem::path& source, bool retry_set_aside) {

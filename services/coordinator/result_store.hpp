@@ -28,6 +28,9 @@ public:
   /// another campaign's, or hold more samples than this one.
   ResultStore(const std::filesystem::path& dataset, Campaign campaign, bool retry_set_aside = false);
 
+  /// With what its file left open taken from the stored results.
+  [[nodiscard]] const Campaign& campaign() const { return campaign_; }
+
   /// Returns once the sample is safe. The first result stays, unless it only set the sample aside.
   void add(Sample sample);
 

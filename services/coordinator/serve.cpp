@@ -12,6 +12,7 @@
 #include "hmm/services/common/address_file.hpp"
 #include "hmm/services/coordinator/coordinator.hpp"
 #include "hmm/services/coordinator/local_workers.hpp"
+#include "hmm/services/coordinator/sample_sequence.hpp"
 #include "hmm/services/coordinator/server.hpp"
 #include "hmm/services/coordinator/status_report.hpp"
 
@@ -41,11 +42,11 @@ Address advertised(const Address& address, const std::string& host) {
 class Session {
 public:
   Session(const Campaign& campaign, const ServeOptions& options)
-      : campaign_(campaign),
-        options_(options),
+      : options_(options),
         access_(Access::load(options.credentials, Access::Role::server, options.address, options.insecure)),
         store_(options.dataset, campaign, options.retry_set_aside),
-        coordinator_(campaign, store_),
+        campaign_(store_.campaign()),
+        coordinator_(campaign_, store_),
         server_(std::in_place, coordinator_, options.address, access_, options.or_any_port),
         local_workers_(complete() ? 0 : options.local_workers, server_->address(), options.credentials) {
     if (!options.address_file.empty()) {
@@ -83,6 +84,9 @@ private:
   void announce() const {
     log_info("{}: {} samples x {} replicas of {} particles, {} samples done before", describe(campaign_.mixture),
              campaign_.samples, campaign_.replicas, campaign_.md.particles, coordinator_.completed());
+    if (const SampleIndex near = count_near_equilibrium(campaign_, campaign_.samples); near > 0) {
+      log_info("{} of the samples lie near equilibrium", near);
+    }
     if (campaign_.visited) report_choice(*campaign_.visited, campaign_.mixture);
     const Address& address = server_->address();
     if (options_.address.port != 0 && address.port != options_.address.port) {
@@ -128,11 +132,11 @@ private:
     while (Clock::now() - start < needed() && !stop_.wait(tick)) coordinator_.tend(Clock::now());
   }
 
-  const Campaign& campaign_;
   const ServeOptions& options_;
   StopSignal stop_;
   Access access_;
   ResultStore store_;
+  const Campaign& campaign_;
   Coordinator coordinator_;
   std::optional<Server> server_;
   LocalWorkers local_workers_;

@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 import pytest
 from support.farm import Farm, free_port, kill_at_random, wait_for
+from support.faults import Faults
 
 
 class Relay(contextlib.AbstractContextManager):
@@ -108,6 +109,25 @@ def test_a_worker_keeps_its_result_across_a_restart(farm):
     wait_for(lambda: not worker.children())
     farm.coordinator("samples=1").ends()
     assert "after 1 sample:" in worker.ends()
+
+
+@pytest.mark.parametrize("from_journal", [False, True])
+@pytest.mark.parametrize("share", [0, 0.5])
+def test_stored_results_decide_a_share_that_the_campaign_leaves_open(
+    farm, programs, warm_mixture, tmp_path, share, from_journal
+):
+    mixture, key = f"mixture={warm_mixture}", f"near_equilibrium={share}"
+    if from_journal:
+        first = farm.listening(mixture, key, "samples=2", env=Faults(programs).env("*.partial", call="rename"))
+        worker = farm.worker()
+        first.ends(1)
+        worker.kill()
+        assert not farm.dataset.exists()
+    else:
+        farm.complete(mixture, key, "samples=2")
+    assert "another campaign" in farm.coordinator(mixture, "near_equilibrium=0.25").ends(2)
+    with Farm(programs, tmp_path / "calm") as calm:
+        assert farm.complete(mixture) == calm.complete(mixture, key)
 
 
 def test_sigterm_returns_the_leases_at_once(farm):

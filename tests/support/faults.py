@@ -7,7 +7,7 @@ ERRORS = {"open": errno.ENOSPC, "write": errno.ENOSPC, "fsync": errno.EDQUOT, "c
 
 
 class Faults:
-    def __init__(self, programs, log):
+    def __init__(self, programs, log=None):
         self.library = programs.parent / "tests/lib/file-faults.so"
         self.log = log
         assert self.library.exists()
