@@ -1,7 +1,7 @@
 add_executable(farm-scale farm_scale.cpp)
 target_link_libraries(farm-scale PRIVATE hmm_coordinator)
 
-add_executable(md-bench md_bench.cpp)
+add_executable(md-bench md_bench.cpp md_peers.cpp)
 target_link_libraries(md-bench PRIVATE md_experiments)
 
 find_package(benchmark REQUIRED)

@@ -1,18 +1,14 @@
-// The MD's speed beside LAMMPS (the program lmp), its scaling and its memory: md-bench [--pressure]. Run it on an
-// idle machine. With --pressure, LAMMPS measures instead how the cutoff changes the liquid's pressure.
+// The MD's speed beside GROMACS (the program gmx) and LAMMPS (lmp), its scaling and its memory. Run it on an idle
+// machine. With --peers it stops after the first; with --pressure, LAMMPS measures how the cutoff changes a pressure.
 #include <fmt/core.h>
-#include <fmt/os.h>
 #include <hwy/highway.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
-#include <cstdlib>
-#include <filesystem>
-#include <fstream>
 
 #include "bench/cpu_time.hpp"
+#include "bench/md_peers.hpp"
 #include "hmm/core/program.hpp"
 #include "hmm/md/all_pairs.hpp"
 #include "hmm/md/reduced_units.hpp"
@@ -25,11 +21,10 @@ using hmm::test::cpu_seconds;
 
 const ForceField field(argon_methane(), 2.5);
 
-/// Particle-steps after preparation per CPU second of the whole problem.
-double rate(const MdSettings& settings, const RiemannProblem& problem = vapor_wave()) {
+double problem_seconds(const MdSettings& settings, const RiemannProblem& problem = vapor_wave()) {
   const double start = cpu_seconds();
   solve_riemann(argon_methane(), settings, problem, {});
-  return static_cast<double>(settings.particles * step_count(settings)) / (cpu_seconds() - start);
+  return cpu_seconds() - start;
 }
 
 Configuration liquid_cube(std::size_t count) {
@@ -37,73 +32,56 @@ Configuration liquid_cube(std::size_t count) {
   return bulk(vapor_wave().liquid, std::cbrt(static_cast<double>(count) / density), count);
 }
 
-/// Runs `commands` on the liquid, with a cutoff for all pairs or else our own. They print the result as "result X".
-double lammps(const Configuration& liquid, std::optional<double> cutoff, const std::string& commands) {
-  const auto folder = std::filesystem::temp_directory_path() / fmt::format("md-bench-{}", getpid());
-  std::filesystem::create_directory(folder);
-  {
-    auto data = fmt::output_file((folder / "liquid").string());
-    data.print("liquid\n\n{} atoms\n2 atom types\n0 {} xlo xhi\n0 {} ylo yhi\n0 {} zlo zhi\n\nAtoms\n\n",
-               liquid.particles.size(), *liquid.box.period_x, liquid.box.width, liquid.box.width);
-    std::size_t id = 0;
-    for (const Particle& particle : liquid.particles) {
-      const auto [x, y, z] = particle.position;
-      data.print("{} {} {} {} {}\n", ++id, particle.species + 1, x, y, z);
-    }
-    auto script = fmt::output_file((folder / "in").string());
-    script.print("units lj\nread_data liquid\nmass 1 {}\nmass 2 {}\npair_style lj/cut {}\n", field.mass[0],
-                 field.mass[1], cutoff.value_or(field.largest_cutoff()));
-    for (const auto& [a, b] : {std::pair{0, 0}, {0, 1}, {1, 1}}) {
-      const PairPotential& pair = field.pair[a][b];
-      script.print("pair_coeff {} {} {} {} {}\n", a + 1, b + 1, pair.epsilon, pair.sigma, cutoff.value_or(pair.cutoff));
-    }
-    script.print("velocity all create 110 1\ntimestep 0.01\nneigh_modify every 1 delay 0 check yes\nfix 1 all nve\n{}",
-                 commands);
-  }
-  const std::string command = fmt::format("cd '{}' && OMP_NUM_THREADS=1 lmp -sf opt -in in >out", folder.string());
-  // NOLINTNEXTLINE(bugprone-command-processor): the command holds no input
-  if (std::system(command.c_str()) != 0) throw std::runtime_error("this failed: " + command);
-  std::ifstream out(folder / "out");
-  std::string word;
-  while (out >> word && word != "result") continue;
-  double result = 0;
-  if (!(out >> result)) throw std::runtime_error("LAMMPS printed no result: " + command);
-  std::filesystem::remove_all(folder);
-  return result;
+/// Our bare loop, as the peers run theirs. A target of 0 is the processor's best.
+double our_seconds(const Configuration& liquid, std::int64_t target, int steps) {
+  hwy::SetSupportedTargetsForTest(target);
+  Dynamics dynamics(field, liquid, /*tail_correction=*/false, 1);
+  const double start = cpu_seconds();
+  dynamics.advance(steps, 0.01, {});
+  const double seconds = cpu_seconds() - start;
+  hwy::SetSupportedTargetsForTest(0);
+  return seconds;
 }
 
-/// Its bare loop, with no thermostat, tail or preparation.
-double lammps_rate(const Configuration& liquid, double skin, int steps) {
-  const double seconds =
-      lammps(liquid, std::nullopt,
-             fmt::format("neighbor {0} bin\nvariable t equal cpu\nfix 2 all ave/time {1} 1 {1} v_t start 1\nrun {1}\n"
-                         "print \"result $(f_2)\"\n",
-                         skin, steps));
-  return static_cast<double>(liquid.particles.size()) * steps / seconds;
-}
+using PeerSeconds = double (*)(const ForceField&, const Configuration&, const ListSettings&, int);
 
-void compare_with_lammps() {
-  const Configuration liquid = liquid_cube(32768);
-  double best_skin = 0, best = 0;
-  for (const double skin : {1.1, 1.6, 2.1, 2.6}) {
-    const double found = lammps_rate(liquid, skin, 60);
-    if (found > best) best_skin = skin;
-    best = std::max(best, found);
-  }
+void compare_with(const char* name, PeerSeconds peer_seconds, std::int64_t target, const Configuration& liquid) {
+  // The first has our list's skin and life. Without our anchors it misses more pairs than ours does.
+  constexpr std::array<ListSettings, 3> choices{{{0.75, 9}, {1.1, 15}, {1.5, 30}}};
+  constexpr int steps = 180;
+  std::array<double, choices.size()> tried{};
+  std::ranges::transform(choices, tried.begin(),
+                         [&](const auto& list) { return peer_seconds(field, liquid, list, steps); });
+  const ListSettings best = choices.at(std::ranges::min_element(tried) - tried.begin());
   // Taking turns, and the median ratio, keep a busy neighbour from favouring either.
-  std::vector<double> ratios;
-  for (int round = 0; round < 3; ++round) {
-    const double theirs = lammps_rate(liquid, best_skin, 150), ours = rate({});
-    fmt::print("million particle-steps per second: LAMMPS (skin {} angstrom) {:.2f}, hmm {:.1f}\n", best_skin,
-               theirs / 1e6, ours / 1e6);
-    ratios.push_back(ours / theirs);
+  std::array<double, 5> ratios{};
+  for (double& ratio : ratios) {
+    const double theirs = peer_seconds(field, liquid, best, steps), ours = our_seconds(liquid, target, steps);
+    const double work = static_cast<double>(liquid.particles.size()) * steps / 1e6;
+    fmt::print("million particle-steps per second: {} {:.2f}, hmm {:.2f}\n", name, work / theirs, work / ours);
+    ratio = theirs / ours;
   }
   std::ranges::sort(ratios);
-  fmt::print("hmm / LAMMPS: {:.1f}\n", ratios[1]);
+  fmt::print("hmm on {} / {} (skin {} angstrom for {} steps): {:.2f}, from {:.2f} to {:.2f}\n",
+             hwy::TargetName(target != 0 ? target : hwy::SupportedAndGeneratedTargets().front()), name, best.skin,
+             best.life, ratios[2], ratios.front(), ratios.back());
+}
+
+/// Ours with vectors as wide as those of this GROMACS, or 0 if that is not known.
+std::int64_t target_like(const std::string& instructions) {
+  if (instructions.starts_with("SSE") || instructions.ends_with("128")) return HWY_SSE4;
+  return instructions.ends_with("256") ? HWY_AVX2 : 0;
+}
+
+void compare_with_peers() {
+  const Configuration liquid = liquid_cube(32768);
+  const std::string instructions = gromacs_instructions();
+  compare_with(("GROMACS on " + instructions).c_str(), gromacs_seconds, target_like(instructions), liquid);
+  compare_with("LAMMPS", lammps_seconds, 0, liquid);
 }
 
 void show_pair_list() {
-  RiemannRun run(argon_methane(), {}, vapor_wave(), {});
+  RiemannRun run(argon_methane(), {}, vapor_wave(), {}, {}, Moving::whole_box);
   while (run.progress() < 0.1) run.advance();
   const Clusters& clusters = run.dynamics().clusters();
   const std::size_t computed = (run.dynamics().pair_list().start.back() + clusters.slots()) * clusters.cluster_size;
@@ -116,7 +94,7 @@ void show_pair_list() {
 void show_targets() {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
-    fmt::print("{}, 8,192 particles: {:.1f} million\n", hwy::TargetName(target), rate({.particles = 8192}) / 1e6);
+    fmt::print("{}, 8,192 particles: {:.2f} s\n", hwy::TargetName(target), problem_seconds({.particles = 8192}));
   }
   hwy::SetSupportedTargetsForTest(0);
 }
@@ -132,11 +110,11 @@ void show_threads() {
 }
 
 void show_size() {
-  const double small = rate({}), large = rate({.particles = 327'680});
+  const double small = problem_seconds({}), large = problem_seconds({.particles = 327'680});
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  fmt::print("327,680 particles: {:.2f} times the cost per particle-step, {:.0f} bytes per particle at the peak\n",
-             small / large, static_cast<double>(usage.ru_maxrss) * 1024 / 327'680);
+  fmt::print("327,680 particles: {:.2f} times the cost per particle, {:.0f} bytes per particle at the peak\n",
+             large / (10 * small), static_cast<double>(usage.ru_maxrss) * 1024 / 327'680);
 }
 
 /// The paper's 12,000 samples times 3 replicas, from states across the domain.
@@ -146,7 +124,7 @@ void show_campaign() {
                                                    {750, 170, -250, 80, 5, -190, 250},
                                                    {530, 300, 250, 50, 10, -560, 250},
                                                    {145, 330, -250, 60, 15, 190, -250}}};
-  for (const auto& row : spread) seconds += 32768.0 * 2500 / rate({}, RiemannProblem::from_row(row)) / spread.size();
+  for (const auto& row : spread) seconds += problem_seconds({}, RiemannProblem::from_row(row)) / spread.size();
   fmt::print("the paper's campaign: {:.1f} s per replica, {:.0f} core-hours\n", seconds, seconds * 36'000 / 3600);
 }
 
@@ -154,7 +132,7 @@ void show_pressure() {
   const Configuration liquid = liquid_cube(1400);
   const auto pressure = [&](std::optional<double> cutoff, const char* tail, int steps) {
     return boltzmann / std::pow(unit::length, 3) / 1e6 *
-           lammps(liquid, cutoff,
+           lammps(field, liquid, cutoff,
                   fmt::format("pair_modify tail {0}\nneighbor 2 bin\nfix 2 all langevin 110 110 1 7\nrun 500\n"
                               "reset_timestep 0\nvariable p equal press\nfix 3 all ave/time 10 {1} {2} v_p\n"
                               "run {2}\nprint \"result $(f_3)\"\n",
@@ -171,8 +149,10 @@ void show_pressure() {
 int main(int argc, char** argv) {
   using namespace hmm::md::test;
   return hmm::run_program([&] {
-    if (argc > 1 && std::string_view(argv[1]) == "--pressure") return show_pressure();
-    compare_with_lammps();
+    const std::string_view option = argc > 1 ? argv[1] : "";
+    if (option == "--pressure") return show_pressure();
+    compare_with_peers();
+    if (option == "--peers") return;
     show_pair_list();
     show_targets();
     show_threads();
