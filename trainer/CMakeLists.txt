@@ -3,7 +3,7 @@ find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(Torch REQUIRED)
 
-hmm_library(hmm_trainer examples.cpp recipe.cpp report.cpp script.cpp train.cpp)
+hmm_library(hmm_trainer examples.cpp recipe.cpp region_report.cpp report.cpp script.cpp train.cpp)
 target_link_libraries(hmm_trainer PUBLIC hmm_core PRIVATE nlohmann_json::nlohmann_json)
 hmm_plugin(hmm_training hmm_trainer network.cpp)
 target_link_libraries(hmm_training PRIVATE torch fmt::fmt)

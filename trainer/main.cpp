@@ -7,7 +7,7 @@ int main(int argc, char** argv) {
   return run_program([&] {
     CLI::App app{
         "Fits an interface model to MD data and writes it as TorchScript. Prints each output's error on a tenth\n"
-        "of the samples, which is kept out of training, beside the noise between replicas.",
+        "of the samples, which is kept out of training, beside the noise between replicas and the untrained closure.",
         "hmm-train"};
     app.footer("Example:\n  hmm-train data/argon-methane-110K.h5 --output model.pt");
     trainer::Request request;
@@ -32,6 +32,7 @@ int main(int argc, char** argv) {
 
     request.constraints = constraints_named(constraints).value();
     request.seed = seed;
-    fmt::print("{}", trainer::error_table(trainer::train(request).validation));
+    const auto [metadata, regions] = trainer::train(request);
+    fmt::print("{}{}", trainer::error_table(metadata.validation), trainer::region_tables(regions));
   });
 }

@@ -50,9 +50,17 @@ LossTerms loss_terms(const Examples& all, std::span<const Example> part) {
   return {.examples = part, .targets = std::move(targets), .weights = loss_weights(all, part)};
 }
 
+void warn_of_weak_regions(std::span<const RegionReport> regions) {
+  for (const RegionReport& region : regions) {
+    if (region.beats_closure()) continue;
+    log_warning("{}, the network is no better than the untrained closure, on {} validation samples; more data may help",
+                region.name, region.samples);
+  }
+}
+
 }  // namespace
 
-ModelMetadata train(const Request& request) {
+Outcome train(const Request& request) {
   if (std::isnan(request.visited_weight)) throw InputError("--visited-weight must be a number");
   check_output(request.output);
   Examples examples = read_examples(request.datasets, request.seed);
@@ -92,7 +100,9 @@ ModelMetadata train(const Request& request) {
              with_checksum(network->archive({{model_metadata_name, to_json(metadata)},
                                              {training_record_name, training_record(curve, examples, predictions)}})));
   log_info("wrote {}", request.output.string());
-  return metadata;
+  Outcome outcome{std::move(metadata), region_reports(examples.mixture, examples.validation, predictions)};
+  warn_of_weak_regions(outcome.regions);
+  return outcome;
 }
 
 }  // namespace hmm::trainer

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "hmm/core/model_metadata.hpp"
+#include "hmm/trainer/region_report.hpp"
 
 namespace hmm::trainer {
 
@@ -18,7 +19,12 @@ struct Request {
   double visited_weight = 10;          ///< of a sample from a run's record, against 1 for one from a domain
 };
 
+struct Outcome {
+  ModelMetadata metadata;
+  std::vector<RegionReport> regions;  ///< of the validation samples
+};
+
 /// Fits a network to the data sets and writes it. An earlier model at `output` is replaced; any other file is not.
-ModelMetadata train(const Request& request);
+Outcome train(const Request& request);
 
 }  // namespace hmm::trainer

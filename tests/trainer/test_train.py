@@ -143,3 +143,20 @@ def test_bad_input_is_refused_and_nothing_is_lost(run, dataset, tmp_path):
     copy = shutil.copy(dataset, tmp_path)
     assert "not a model" in run("hmm-train", dataset, "--output", copy, code=2).stderr
     assert (tmp_path / dataset.name).read_bytes() == dataset.read_bytes()
+
+
+def test_a_network_that_is_no_better_than_the_closure_is_named(run, dataset, trained, tmp_path):
+    def errors(done):
+        """The network's and the closure's, of the speed and the two fluxes."""
+        rows = done.stdout.split("in the wide domain")[1].splitlines()[1:4]
+        return np.array([[float(cell.rstrip("%")) for cell in row.split()[-3:-1]] for row in rows]).T
+
+    untrained = run("hmm-train", dataset, "--output", tmp_path / "model.pt", "--epochs", 0)
+    assert "no better than the untrained closure" in untrained.stderr
+    np.testing.assert_array_equal(*errors(untrained))
+
+    done = trained["thermodynamic"][1]
+    assert "no better" not in done.stderr
+    network, closure = errors(done)
+    np.testing.assert_array_equal(closure, errors(untrained)[1])
+    assert np.linalg.norm(network) < 0.9 * np.linalg.norm(closure)
