@@ -47,7 +47,7 @@ def compare(name, ours, theirs):
             continue
         change, error = new.mean() - old.mean(), np.sqrt((new.var(ddof=1) + old.var(ddof=1)) / count)
         scatter = new.std() / old.std()
-        print(f"  {quantity:16} {old.mean():9.1f} changes by {change:7.1f} +- {error:5.1f}, its scatter x {scatter:.2f}")
+        print(f"  {quantity:16} {old.mean():9.1f} changes by {change:7.1f} +- {error:5.1f}, scatter x {scatter:.2f}")
         largest = max(largest, abs(change) / error, abs(np.log(scatter)) * np.sqrt(count - 1))
     return largest
 
