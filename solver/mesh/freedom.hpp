@@ -19,13 +19,30 @@ public:
     if (!pinned() && norm(rest) > tolerance * norm(normal)) blocked_[rank_++] = rest / norm(rest);
   }
 
-  /// Keeps the vertex on a boundary facet. Where two names meet on a flat boundary, it cannot move at all.
-  void stay_on_boundary(const Vector<dim>& normal, Index boundary_id) {
-    block(normal);
+  /// Keeps the vertex on a boundary facet. Where two names meet on a flat boundary, it cannot move at all. Nor can
+  /// it on the rim of a thin wall, whose two sides would let it slide and so change the wall's extent.
+  void stay_on_boundary(const Vector<dim>& area_normal, Index boundary_id) {
+    const Vector<dim> unit = area_normal / norm(area_normal);
+    for (int k = 0; k < rank_; ++k) {
+      const Vector<dim> wall = walls_[k] / norm(walls_[k]);
+      on_rim_ |= dot(unit, wall) < folded;
+      if (norm(unit - wall) < flat) widen_wall(k, area_normal);
+    }
+    if (rank_ < dim) walls_[rank_] = area_normal;
+    block(area_normal);
     if (std::ranges::find(boundary_ids_, boundary_id) == boundary_ids_.end()) boundary_ids_.push_back(boundary_id);
   }
 
-  [[nodiscard]] bool pinned() const { return rank_ == dim || static_cast<int>(boundary_ids_.size()) > rank_; }
+  /// Allows everything again.
+  void clear() {
+    rank_ = 0;
+    on_rim_ = false;
+    boundary_ids_.clear();
+  }
+
+  [[nodiscard]] bool pinned() const { return rank_ == dim || on_rim_ || between_names(); }
+  [[nodiscard]] bool on_rim() const { return on_rim_; }
+  [[nodiscard]] bool between_names() const { return rank_ < dim && std::ssize(boundary_ids_) > rank_; }
   [[nodiscard]] int blocked_directions() const { return pinned() ? dim : rank_; }
 
   [[nodiscard]] Vector<dim> allowed(Vector<dim> motion) const {
@@ -41,9 +58,26 @@ public:
 private:
   /// Angles below this are the round-off of a straight boundary.
   static constexpr double flat = 1e-10;
+  /// The cosine between the normals of a thin wall's two sides.
+  static constexpr double folded = -1 + 1e-9;
+
+  /// A vertex slides along the mean of a wall's facets. Along one of them, it would extrapolate that facet's round-off,
+  /// which then grows tenfold with every few cells that an interface travels on an oblique wall.
+  void widen_wall(int wall, const Vector<dim>& area_normal) {
+    walls_[wall] += area_normal;
+    for (int k = wall; k < rank_; ++k) {
+      Vector<dim> rest = walls_[k];
+      for (int pass = 0; pass < 2; ++pass) {
+        for (int j = 0; j < k; ++j) rest -= dot(rest, blocked_[j]) * blocked_[j];
+      }
+      blocked_[k] = rest / norm(rest);
+    }
+  }
 
   std::array<Vector<dim>, dim> blocked_{};
+  std::array<Vector<dim>, dim> walls_{};  ///< the sums of area x normal that gave `blocked_`
   int rank_ = 0;
+  bool on_rim_ = false;
   std::vector<Index> boundary_ids_;
 };
 

@@ -1,8 +1,7 @@
 #include "hmm/solver/mesh/interface_graph.hpp"
 
-#include <numeric>
-
 #include "hmm/solver/mesh/connectivity.hpp"
+#include "hmm/solver/mesh/disjoint_sets.hpp"
 
 namespace hmm {
 
@@ -10,7 +9,7 @@ template <int dim>
 InterfaceGraph<dim>::InterfaceGraph(const Mesh<dim>& mesh) {
   for (const Index facet : mesh.boundary_facets()) {
     for (const Index vertex : mesh.facet_vertices()[facet]) {
-      boundary[vertex].stay_on_boundary(mesh.normals()[facet], mesh.boundary_id(facet));
+      boundary[vertex].stay_on_boundary(mesh.areas()[facet] * mesh.normals()[facet], mesh.boundary_id(facet));
     }
   }
 
@@ -19,27 +18,19 @@ InterfaceGraph<dim>::InterfaceGraph(const Mesh<dim>& mesh) {
   for (const auto& facet : facets) vertices.insert(vertices.end(), facet.begin(), facet.end());
   sort_unique(vertices);
 
-  std::vector<Index> parents(vertices.size());
-  std::iota(parents.begin(), parents.end(), 0);
-  const auto root = [&](Index vertex) {
-    while (parents[vertex] != vertex) vertex = parents[vertex] = parents[parents[vertex]];
-    return vertex;
-  };
+  DisjointSets connected(vertices.size());
   for (auto& facet : facets) {
     for (Index& vertex : facet) {
       vertex = static_cast<Index>(std::ranges::lower_bound(vertices, vertex) - vertices.begin());
-      const Index a = root(vertex);
-      const Index b = root(facet[0]);
-      parents[std::max(a, b)] = std::min(a, b);
+      connected.join(vertex, facet[0]);
     }
   }
+  parts = connected.set_numbers();
 
   for (Index vertex = 0; vertex < std::ssize(vertices); ++vertex) {
-    const bool first = root(vertex) == vertex;
-    parts.push_back(first ? static_cast<Index>(closed.size()) : parts[root(vertex)]);
-    if (first) closed.push_back(dim > 1);
+    if (parts[vertex] == std::ssize(closed)) closed.push_back(dim > 1);
     freedoms.push_back(freedom_of(vertices[vertex]));
-    if (freedoms.back()) closed[parts.back()] = false;
+    if (freedoms.back()) closed[parts[vertex]] = false;
   }
 }
 

@@ -20,12 +20,44 @@ constexpr double zigzag_damping = 0.1;
 /// Where the facets' normals average to less than this, the vertex is a corner and does not slide.
 constexpr double smooth_normal = 0.94;
 
+/// Of the search for the advance that sweeps an interface's volume. A pass is slow if it leaves more than that share of
+/// what was missing. A slope is relative to the area.
+constexpr int most_passes = 40;
+constexpr double slow_pass = 0.02;
+constexpr double flattest_slope = 1e-3;
+
 }  // namespace
 
 template <int dim>
 InterfaceMotion<dim>::InterfaceMotion(const Mesh<dim>& mesh)
     : graph_(mesh), nodes_(graph_.vertices.size()), parts_(graph_.closed.size()) {
   find_followers(mesh);
+  find_oblique_walls(mesh);
+}
+
+template <int dim>
+void InterfaceMotion<dim>::find_oblique_walls(const Mesh<dim>& mesh) {
+  std::vector<bool> oblique(mesh.vertices().size());
+  for (const Index facet : mesh.boundary_facets()) {
+    if (std::ranges::count(mesh.normals()[facet].components, 0.0) == dim - 1) continue;
+    for (const Index vertex : mesh.facet_vertices()[facet]) oblique[vertex] = true;
+  }
+  if (std::ranges::count(oblique, true) == 0) return;
+  const std::vector<Index> moving = moving_vertices();
+  for (const Index facet : mesh.boundary_facets()) {
+    for (const Index vertex : mesh.facet_vertices()[facet]) {
+      if (!oblique[vertex] || !std::ranges::binary_search(moving, vertex)) continue;
+      oblique_walls_.emplace_back(&graph_.boundary.at(vertex), facet);
+    }
+  }
+}
+
+template <int dim>
+void InterfaceMotion<dim>::update_freedoms(const Mesh<dim>& mesh) {
+  for (const auto& [freedom, facet] : oblique_walls_) freedom->clear();
+  for (const auto& [freedom, facet] : oblique_walls_) {
+    freedom->stay_on_boundary(mesh.areas()[facet] * mesh.normals()[facet], mesh.boundary_id(facet));
+  }
 }
 
 template <int dim>
@@ -68,8 +100,8 @@ std::vector<Index> InterfaceMotion<dim>::moving_vertices() const {
 }
 
 template <int dim>
-void InterfaceMotion<dim>::plan(const Mesh<dim>& mesh, std::span<const double> speeds, double dt,
-                                std::span<Point> targets) {
+std::optional<Index> InterfaceMotion<dim>::plan(const Mesh<dim>& mesh, std::span<const double> speeds, double dt,
+                                                std::span<Point> targets) {
   measure(mesh, speeds, dt);
   share_volumes(mesh, speeds, dt);
   for (std::size_t k = 0; k < nodes_.size(); ++k) {
@@ -80,8 +112,9 @@ void InterfaceMotion<dim>::plan(const Mesh<dim>& mesh, std::span<const double> s
     }
     targets[graph_.vertices[k]] = mesh.vertices()[graph_.vertices[k]] + displacement;
   }
-  if constexpr (dim > 1) sweep_exactly(mesh, targets);
+  const auto unsettled = dim > 1 ? sweep_exactly(mesh, targets) : std::nullopt;
   follow(mesh, targets);
+  return unsettled;
 }
 
 template <int dim>
@@ -112,6 +145,11 @@ void InterfaceMotion<dim>::measure(const Mesh<dim>& mesh, std::span<const double
     Node& node = nodes_[k];
     node.push = unit_push(node.volume_gradient, mesh.interface_vertex_areas()[k], graph_.freedoms[k]);
     node.curvature = dot(node.area_gradient, node.push);
+    Part& part = parts_[graph_.parts[k]];
+    part.finest_size = std::min(part.finest_size, mesh.sizes()[graph_.vertices[k]]);
+    for (const double coordinate : mesh.vertices()[graph_.vertices[k]].components) {
+      part.largest_coordinate = std::max(part.largest_coordinate, std::abs(coordinate));
+    }
   }
 }
 
@@ -142,26 +180,34 @@ void InterfaceMotion<dim>::share_volumes(const Mesh<dim>& mesh, std::span<const 
 
 /// The shares are right to first order in the step. A uniform advance of each part makes up the rest.
 template <int dim>
-void InterfaceMotion<dim>::sweep_exactly(const Mesh<dim>& mesh, std::span<Point> targets) {
-  constexpr int most_passes = 8;
+std::optional<Index> InterfaceMotion<dim>::sweep_exactly(const Mesh<dim>& mesh, std::span<Point> targets) {
+  for (Part& part : parts_) part.slope = part.area;
+  std::optional<Index> unsettled;
   for (int pass = 0; pass < most_passes; ++pass) {
-    for (Part& part : parts_) part.missing = part.volume;
+    for (Part& part : parts_) part.missing_before = std::exchange(part.missing, part.volume);
     for (const Index facet : mesh.interface_facets()) {
       const auto& vertices = mesh.facet_vertices()[facet];
       const auto from = simplex::gather(mesh.vertices(), vertices);
       const auto to = simplex::gather(targets, vertices);
       parts_[graph_.part_of(facet)].missing -= simplex::swept_volume<dim>(from, to);
     }
-    bool settled = true;
+    for (Part& part : parts_) {
+      // Where vertices lag behind, at a cusp or along a grazing wall, the area overrates the slope; take the secant.
+      if (pass > 0 && !part.is_settled() && std::abs(part.missing) > slow_pass * std::abs(part.missing_before)) {
+        const double secant = (part.missing_before - part.missing) / part.advance;
+        if (secant > flattest_slope * part.area) part.slope = secant;
+      }
+      part.advance = part.missing / part.slope;
+    }
+    unsettled.reset();
     for (std::size_t k = 0; k < nodes_.size(); ++k) {
       const Part& part = parts_[graph_.parts[k]];
-      const Index vertex = graph_.vertices[k];
-      const double advance = part.missing / part.area;
-      targets[vertex] += advance * mesh.interface_vertex_areas()[k] * nodes_[k].push;
-      settled &= std::abs(advance) < 1e-13 * mesh.sizes()[vertex];
+      targets[graph_.vertices[k]] += part.advance * mesh.interface_vertex_areas()[k] * nodes_[k].push;
+      if (!part.is_settled()) unsettled = graph_.vertices[k];
     }
-    if (settled) return;
+    if (!unsettled) break;
   }
+  return unsettled;
 }
 
 template <int dim>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -23,8 +24,13 @@ public:
   /// Ascending.
   [[nodiscard]] std::vector<Index> moving_vertices() const;
 
-  /// Sets `targets` of the moving vertices. Allocates nothing.
-  void plan(const Mesh<dim>& mesh, std::span<const double> speeds, double dt, std::span<Point> targets);
+  /// Sets `targets` of the moving vertices. Allocates nothing. Returns a vertex of an interface that cannot sweep its
+  /// volume, if there is one.
+  [[nodiscard]] std::optional<Index> plan(const Mesh<dim>& mesh, std::span<const double> speeds, double dt,
+                                          std::span<Point> targets);
+
+  /// Call after a move. The directions along oblique walls then depend on the mesh's state alone, as after a restart.
+  void update_freedoms(const Mesh<dim>& mesh);
 
 private:
   struct Node {
@@ -43,6 +49,16 @@ private:
     double area;
     double volume;  ///< to be swept
     double missing;
+    double slope;    ///< the volume that a unit of `advance` sweeps
+    double advance;  ///< in the last pass
+    double missing_before;
+    double finest_size = HUGE_VAL;
+    double largest_coordinate;
+
+    /// Whether what is missing is round-off, of the cells' size or of the coordinates.
+    [[nodiscard]] bool is_settled() const {
+      return std::abs(missing / area) < std::max(1e-13 * finest_size, 4e-16 * largest_coordinate);
+    }
   };
 
   struct Follower {
@@ -53,9 +69,10 @@ private:
   };
 
   void find_followers(const Mesh<dim>& mesh);
+  void find_oblique_walls(const Mesh<dim>& mesh);
   void measure(const Mesh<dim>& mesh, std::span<const double> speeds, double dt);
   void share_volumes(const Mesh<dim>& mesh, std::span<const double> speeds, double dt);
-  void sweep_exactly(const Mesh<dim>& mesh, std::span<Point> targets);
+  [[nodiscard]] std::optional<Index> sweep_exactly(const Mesh<dim>& mesh, std::span<Point> targets);
   void follow(const Mesh<dim>& mesh, std::span<Point> targets) const;
 
   InterfaceGraph<dim> graph_;
@@ -63,6 +80,8 @@ private:
   std::vector<Part> parts_;
   std::vector<Follower> followers_;  ///< layer by layer
   std::vector<Index> leaders_;       ///< each follower's neighbours in the layer before
+  /// The boundary facets of each moving vertex on a wall that is not along the axes, in the mesh's order.
+  std::vector<std::pair<Freedom<dim>*, Index>> oblique_walls_;
 };
 
 }  // namespace hmm

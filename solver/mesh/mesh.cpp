@@ -252,8 +252,19 @@ MeshState Mesh<dim>::state() const {
 template <int dim>
 bool Mesh<dim>::plan_motion(std::span<const double> speeds, double dt) {
   assert(std::ssize(speeds) == interface_facet_count_);
-  motion_->plan(*this, speeds, dt, planned_vertices_);
-  return measure_plan();
+  unswept_vertex_ = motion_->plan(*this, speeds, dt, planned_vertices_);
+  return measure_plan() && !unswept_vertex_;
+}
+
+template <int dim>
+Stop Mesh<dim>::failed_plan() const {
+  for (const Index cell : moving_cells_) {
+    if (planned_volumes_[cell] > crushed * volumes_[cell]) continue;
+    return {Stop::Kind::distortion,
+            "the interface's motion in one step would crush a cell near " + describe_place(centroids_[cell])};
+  }
+  return {Stop::Kind::distortion, fmt::format("the interface near {} cannot sweep the volume that its speeds ask for",
+                                              describe_place(vertices_[unswept_vertex_.value()]))};
 }
 
 template <int dim>
@@ -311,6 +322,7 @@ void Mesh<dim>::move() {
     }
   }
   share_interface_areas();
+  motion_->update_freedoms(*this);
   travel_ += std::max(std::sqrt(farthest_squared), largest_loss * (inspection_travel / inspection_loss));
 }
 

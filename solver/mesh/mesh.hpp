@@ -128,10 +128,13 @@ public:
 
   /// Plans a step from the normal speed of each interface facet. Each connected interface sweeps exactly the sum of
   /// area x speed x dt, and a closed one whose speeds are those of a translation moves rigidly. Returns false, and must
-  /// not be followed by `move`, if the step would crush a cell.
+  /// not be followed by `move`, if the step would crush a cell or miss that volume.
   [[nodiscard]] bool plan_motion(std::span<const double> speeds, double dt);
   /// The same for a given displacement of each of the `moving_vertices`, less what would leave the boundary.
   [[nodiscard]] bool plan_displacements(std::span<const Point> displacements);
+
+  /// Why the last plan failed.
+  [[nodiscard]] Stop failed_plan() const;
 
   /// Makes all vertices moving ones until the mesh is renumbered, for studies with `plan_displacements`.
   void free_all_vertices();
@@ -194,6 +197,7 @@ private:
   std::vector<double> swept_volumes_;
   std::vector<Point> mean_area_normals_;
   std::vector<double> planned_volumes_;
+  std::optional<Index> unswept_vertex_;  ///< on an interface whose planned step misses its volume
   double travel_ = 0;
   int threads_ = 1;
 };

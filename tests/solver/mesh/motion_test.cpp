@@ -183,6 +183,44 @@ TYPED_TEST(Motion, OverlapsAddUpToTheCell) {
   }
 }
 
+/// A strip of 20 x 1 whose interface is one facet, from (from, 0) to (to, 1).
+Mesh<2> strip(double from, double to, double offset = 0) {
+  MeshState state{.dimension = 2,
+                  .coordinates = {0, 0, from, 0, 20, 0, 0, 1, to, 1, 20, 1},
+                  .sizes = std::vector(6, 1.0),
+                  .cells = {0, 1, 3, 1, 4, 3, 1, 2, 4, 2, 5, 4},
+                  .phases = {0, 0, 1, 1},
+                  .boundary_facets = {0, 1, 1, 2, 2, 5, 5, 4, 4, 3, 3, 0},
+                  .boundary_ids = {0, 0, 0, 0, 0, 0},
+                  .boundary_names = {"wall"}};
+  for (double& coordinate : state.coordinates) coordinate += offset;
+  return Mesh<2>(state);
+}
+
+TEST(Sweep, ConvergesWhereTheInterfaceGrazesTheWallsAndFarFromTheOrigin) {
+  for (const double offset : {0.0, 1e6}) {
+    for (const double to : {6.0, 12.0, 18.0}) {
+      auto mesh = strip(2, to, offset);
+      ASSERT_TRUE(mesh.plan_motion(std::array{1.0}, 0.01));
+      EXPECT_NEAR(mesh.swept_volumes()[0], 0.01 * mesh.areas()[0], 1e-14 + 1e-15 * offset) << to;
+    }
+  }
+}
+
+TEST(Sweep, ThatCannotSucceedStopsTheRun) {
+  MeshState state = strip(2, 6).state();
+  state.boundary_names.emplace_back("other");
+  // Where the name changes, neither end can move.
+  for (std::size_t facet = 0; facet < state.boundary_ids.size(); ++facet) {
+    const auto is_left = [&](int k) { return state.boundary_facets[2 * facet + k] % 3 == 0; };
+    state.boundary_ids[facet] = is_left(0) || is_left(1);
+  }
+  Mesh<2> mesh(state);
+  ASSERT_FALSE(mesh.plan_motion(std::array{1.0}, 0.01));
+  EXPECT_EQ(mesh.failed_plan().kind, Stop::Kind::distortion);
+  EXPECT_NE(mesh.failed_plan().message.find("near (6, 1) m cannot sweep the volume"), std::string::npos);
+}
+
 TEST(GrowingDroplet, ConvergesToTheCircleAndIsRefined) {
   for (const double h : {0.08, 0.04}) {
     auto mesh = fitted<2>(cube(2, h), {liquid(Ball{{}, 0.3})});
