@@ -3,16 +3,21 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 hmm_library(hmm_mesh
   box_domain.cpp
   connectivity.cpp
+  contact.cpp
   editor.cpp
+  element.cpp
   fit.cpp
   gmsh.cpp
   gmsh_file.cpp
+  inner_walls.cpp
   interface_graph.cpp
   interface_motion.cpp
   mesh.cpp
+  mesh_file.cpp
   operations.cpp
   repair.cpp
   shape.cpp
+  straighten.cpp
   topology.cpp
   transfer.cpp
 )

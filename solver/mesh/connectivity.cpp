@@ -2,8 +2,7 @@
 
 #include <numeric>
 
-#include "hmm/core/error.hpp"
-#include "hmm/solver/mesh/simplex.hpp"
+#include "hmm/solver/mesh/disjoint_sets.hpp"
 
 namespace hmm {
 namespace {
@@ -25,7 +24,7 @@ template <int dim>
 std::vector<Index> match_sides(std::span<const std::array<Index, dim + 1>> cells, std::size_t vertex_count,
                                std::span<const Index> sides) {
   const auto count = static_cast<Index>(sides.size());
-  const auto facet_of = [&](Index i) { return simplex::facet(cells[sides[i] / (dim + 1)], sides[i] % (dim + 1)); };
+  const auto facet_of = [&](Index i) { return facet_at<dim>(cells, sides[i]); };
   const auto orientation_of = [&](Index i) { return orientation<dim>(facet_of(i), sides[i] % (dim + 1)); };
 
   // Sides can only match if they have the same lowest vertex.
@@ -50,7 +49,7 @@ std::vector<Index> match_sides(std::span<const std::array<Index, dim + 1>> cells
       const Index a = bucket[k - 1].second;
       const Index b = bucket[k].second;
       if (twins[a] >= 0 || orientation_of(a) == orientation_of(b)) {
-        throw InputError("cells {} and {} of the mesh overlap", sides[a] / (dim + 1), sides[b] / (dim + 1));
+        throw OverlapError(sides[a] / (dim + 1), sides[b] / (dim + 1));
       }
       twins[a] = sides[b];
       twins[b] = sides[a];
@@ -64,6 +63,14 @@ std::vector<Index> match_sides(std::span<const std::array<Index, dim + 1>> cells
   std::vector<Index> all(cells.size() * (dim + 1));
   std::iota(all.begin(), all.end(), 0);
   return match_sides<dim>(cells, vertex_count, all);
+}
+
+std::vector<Index> connected_parts(std::span<const Index> twins, int dimension) {
+  DisjointSets cells(twins.size() / (dimension + 1));
+  for (Index side = 0; side < std::ssize(twins); ++side) {
+    if (twins[side] > side) cells.join(side / (dimension + 1), twins[side] / (dimension + 1));
+  }
+  return cells.set_numbers();
 }
 
 template std::vector<Index> match_sides<1>(std::span<const std::array<Index, 2>>, std::size_t);

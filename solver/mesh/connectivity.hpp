@@ -8,12 +8,20 @@
 #include <utility>
 #include <vector>
 
-#include "hmm/solver/mesh/mesh_state.hpp"
+#include "hmm/core/error.hpp"
+#include "hmm/solver/mesh/simplex.hpp"
 
 namespace hmm {
 
+struct OverlapError : InputError {
+  OverlapError(Index first, Index second)
+      : InputError("cells {} and {} of the mesh overlap", first, second), cell(first) {}
+
+  Index cell;
+};
+
 /// Facet k of cell c is side c * (dim + 1) + k. Returns for each side the neighbour's side, or -1 on the boundary.
-/// Throws InputError where cells overlap or more than two share a facet.
+/// Throws OverlapError where cells overlap or more than two share a facet.
 template <int dim>
 std::vector<Index> match_sides(std::span<const std::array<Index, dim + 1>> cells, std::size_t vertex_count);
 
@@ -21,6 +29,15 @@ std::vector<Index> match_sides(std::span<const std::array<Index, dim + 1>> cells
 template <int dim>
 std::vector<Index> match_sides(std::span<const std::array<Index, dim + 1>> cells, std::size_t vertex_count,
                                std::span<const Index> sides);
+
+/// Per cell, the number of its connected part, from 0. `twins` come from `match_sides`.
+std::vector<Index> connected_parts(std::span<const Index> twins, int dimension);
+
+/// The vertices of a side, in the order of `simplex::facet`.
+template <int dim>
+std::array<Index, dim> facet_at(std::span<const std::array<Index, dim + 1>> cells, Index side) {
+  return simplex::facet(cells[side / (dim + 1)], side % (dim + 1));
+}
 
 template <std::size_t n>
 std::array<Index, n> sorted(std::array<Index, n> vertices) {

@@ -54,17 +54,18 @@ template <int dim>
 class Fit {
 public:
   Fit(const Domain& domain, std::span<const PhaseRegion> regions)
-      : regions_(regions), mesh_(domain.mesh), propose_(mesh_) {
+      : domain_(domain), regions_(regions), mesh_(domain.mesh), propose_(mesh_) {
     for (const auto& region : regions) {
       first_surfaces_.push_back(static_cast<Index>(surfaces_.size()));
       for (auto& surface : surfaces_of(region.shape, dim)) surfaces_.push_back(std::move(surface));
     }
     first_surfaces_.push_back(static_cast<Index>(surfaces_.size()));
-    paint_groups(domain);
+    paint_groups();
   }
 
   FittedMesh run() {
     check_resolved();
+    const std::vector<Sliver> slivers = find_slivers();
     for (Index surface = 0; surface < std::ssize(surfaces_); ++surface) cut(surface);
     paint_shapes();
     // A repair keeps the volume rather than the shape, so vertices are put back on the surfaces after it.
@@ -77,9 +78,12 @@ public:
     auto fitted = mesh_.finish();
     const Mesh<dim> mesh(fitted.mesh);
     if (const auto change = find_topology_change(mesh)) {
-      throw InputError("the mesh cannot resolve the initial interface: {}; move the regions or use smaller cells",
-                       change->message);
+      if (!change->depends_on_cell_size)
+        throw InputError("{}; let it end on flat walls only, or on none", change->message);
+      throw InputError("the mesh cannot resolve the initial interface: {}; move the regions or use smaller cells{}",
+                       change->message, domain_.repair_slivers ? "" : ", or let set-up repair slivers");
     }
+    fitted.notices = describe_changes(slivers, mesh.cell_count());
     return fitted;
   }
 
@@ -87,21 +91,54 @@ private:
   using Point = Vector<dim>;
   using Editor = MeshEditor<dim>;
 
+  struct Sliver {
+    Index cell;
+    Point place;
+  };
+
+  [[nodiscard]] bool is_sliver(Index cell) const {
+    return domain_.repair_slivers && simplex::quality<dim>(mesh_.corners(cell)) < sliver_quality;
+  }
+
+  [[nodiscard]] std::vector<Sliver> find_slivers() const {
+    std::vector<Sliver> slivers;
+    for (Index cell = 0; cell < std::ssize(domain_.mesh.phases); ++cell) {
+      if (is_sliver(cell)) slivers.push_back({cell, simplex::mean(mesh_.corners(cell))});
+    }
+    return slivers;
+  }
+
+  [[nodiscard]] std::vector<MeshNotice> describe_changes(std::vector<Sliver> slivers, Index cells_after) const {
+    const auto cells_before = static_cast<Index>(domain_.mesh.phases.size());
+    Index kept = 0;
+    for (Index cell = 0; cell < cells_before; ++cell) kept += mesh_.is_real(cell);
+    if (kept == cells_before) return {};
+    std::erase_if(slivers, [&](const Sliver& sliver) { return mesh_.is_real(sliver.cell); });
+    const std::string change = fmt::format("set-up has changed the mesh from {} cells to {}, and replaced {} of them",
+                                           cells_before, cells_after, cells_before - kept);
+    if (slivers.empty()) return {{change + ", to fit the interface"}};
+    return {
+        {fmt::format("{}. Among those were {} thin cells with a quality below {}, as at {}. To keep such cells away "
+                     "from the interface, as in a boundary layer, set domain.repair_slivers = false",
+                     change, slivers.size(), sliver_quality, describe_place(slivers[0].place)),
+         true}};
+  }
+
   [[nodiscard]] bool is_group(Index region) const {
     return std::holds_alternative<shapes::Physical>(regions_[region].shape);
   }
   [[nodiscard]] Index material(Index region) const { return static_cast<Index>(regions_[region].phase); }
 
-  void paint_groups(const Domain& domain) {
-    for (Index cell = 0; cell < std::ssize(domain.mesh.phases); ++cell) mesh_.paint(cell, Editor::vapor, no_region);
+  void paint_groups() {
+    for (Index cell = 0; cell < std::ssize(domain_.mesh.phases); ++cell) mesh_.paint(cell, Editor::vapor, no_region);
     for (Index region = 0; region < std::ssize(regions_); ++region) {
       if (!is_group(region)) continue;
       const auto& name = std::get<shapes::Physical>(regions_[region].shape).name;
-      const auto group = std::ranges::find(domain.groups, name, &Domain::Group::name);
-      if (group == domain.groups.end()) {
+      const auto group = std::ranges::find(domain_.groups, name, &Domain::Group::name);
+      if (group == domain_.groups.end()) {
         std::vector<std::string> names;
-        names.reserve(domain.groups.size());
-        for (const auto& known : domain.groups) names.push_back(known.name);
+        names.reserve(domain_.groups.size());
+        for (const auto& known : domain_.groups) names.push_back(known.name);
         throw InputError("region[{}]: the mesh has no physical group of cells named \"{}\"; it has {}", region, name,
                          names);
       }
@@ -291,7 +328,7 @@ private:
     std::vector<Index> vertices;
     for (Index cell = 0; cell < mesh_.cell_count(); ++cell) {
       if (!mesh_.is_real(cell)) continue;
-      const bool sliver = simplex::quality<dim>(mesh_.corners(cell)) < sliver_quality;
+      const bool sliver = is_sliver(cell);
       for (const Index vertex : mesh_.cell(cell).vertices) {
         phases[vertex][mesh_.cell(cell).material] = true;
         if (sliver) vertices.push_back(vertex);
@@ -334,6 +371,7 @@ private:
     }
   }
 
+  const Domain& domain_;
   std::span<const PhaseRegion> regions_;
   Editor mesh_;
   Operations<dim> propose_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -8,6 +9,12 @@
 #include "hmm/solver/mesh/shape.hpp"
 
 namespace hmm {
+
+/// What set-up has changed in a mesh file, or has ignored.
+struct MeshNotice {
+  std::string text;
+  bool is_warning = false;
+};
 
 /// A meshed domain that has no interface yet.
 struct Domain {
@@ -18,6 +25,11 @@ struct Domain {
 
   MeshState mesh;
   std::vector<Group> groups;  ///< a mesh file's physical groups of cells
+  /// Walls for lack of a condition, which would mean more if the case named them: they share facets with another
+  /// group, or have some inside the domain.
+  std::set<std::string> implicit_walls{};
+  std::vector<MeshNotice> notices{};
+  bool repair_slivers = true;  ///< also away from the interface
 };
 
 /// x_min, x_max, y_min and so on.
@@ -36,6 +48,7 @@ struct FittedMesh {
   MeshState mesh;
   /// Per cell, the region that gives its initial state. That region always has the cell's phase.
   std::vector<Index> cell_regions;
+  std::vector<MeshNotice> notices{};  ///< which of the domain's cells were replaced, and why
 };
 
 /// Paints the regions in order, later ones over earlier ones, and makes the surfaces between the phases into facets.

@@ -2,12 +2,12 @@
 
 #include <filesystem>
 
-#include "hmm/solver/mesh/generate.hpp"
+#include "hmm/solver/mesh/mesh_file.hpp"
 
 namespace hmm {
 
-/// Reads a Gmsh file of format 2.2 or 4.1, text or binary. Its highest elements give the dimension.
-/// Boundary facets in no physical group get the name "unnamed". Throws InputError for any other file.
-Domain read_gmsh(const std::filesystem::path& path);
+/// Reads a Gmsh file of format 2.0 to 2.2, 4.0 or 4.1, text or binary, whose unit of length is `scale` metres. Its
+/// highest elements give the dimension. Throws InputError for any other file, and for cells that overlap.
+MeshFile read_gmsh(const std::filesystem::path& path, double scale = 1);
 
 }  // namespace hmm

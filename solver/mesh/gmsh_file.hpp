@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "hmm/solver/mesh/vector.hpp"
+#include "hmm/solver/mesh/element.hpp"
 
 namespace hmm {
 
@@ -19,15 +19,22 @@ struct GmshFile {
     Vector<3> position;
   };
 
-  /// An element in several physical groups is listed once for each.
-  struct Element {
-    std::array<std::int64_t, 4> nodes;
-    int group;  ///< 0 if it is in none
+  /// The tags of the nodes on one of two periodic points, curves or surfaces.
+  struct PeriodicSide {
+    int dimension;
+    std::vector<std::int64_t> nodes;
   };
 
+  /// Format 2.0 names a group without saying which dimension it has.
+  static constexpr int any_dimension = -1;
+
   std::vector<Node> nodes;
-  std::array<std::vector<Element>, 4> elements;      ///< by dimension
+  Elements elements;  ///< with the tags of their corners' nodes
+  bool has_higher_order = false;
   std::map<std::pair<int, int>, std::string> names;  ///< by dimension and group
+  std::vector<PeriodicSide> periodic_sides;
+  /// By dimension, the tags of the geometry's entities that have no elements. Only format 4 tells.
+  std::array<std::vector<int>, 4> empty_entities;
 };
 
 /// Throws InputError, whose message does not name the file.

@@ -267,6 +267,22 @@ void Operations<dim>::include_star(Edit& edit, Index vertex) const {
   }
 }
 
+/// If both sides of a thin wall had a facet between the same vertices of its rim, their cells would be neighbours.
+template <int dim>
+bool Operations<dim>::opens_thin_wall(const Edit& edit) const {
+  for (const auto& added : edit.added) {
+    if (!added.ghost() || added.has(mesh_.vertex_count())) continue;
+    const auto is_twin = [&](const auto& other) {
+      return &other != &added && other.ghost() && sorted(other.vertices) == sorted(added.vertices);
+    };
+    if (std::ranges::any_of(edit.added, is_twin)) return true;
+    for (const Index cell : mesh_.star(added.vertices[0])) {
+      if (is_twin(mesh_.cell(cell)) && std::ranges::count(edit.removed, cell) == 0) return true;
+    }
+  }
+  return false;
+}
+
 /// Volumes are linear in the place of one vertex, so a single shift along the gradient restores the liquid's.
 template <int dim>
 auto Operations<dim>::conserving(Edit edit) const -> std::optional<Proposal> {
@@ -320,7 +336,7 @@ auto Operations<dim>::measured(Edit edit) const -> std::optional<Proposal> {
     if (!cell.ghost()) include(after, cell, mesh_.corners(cell, edit));
     if (!(after.quality > flat_quality)) return std::nullopt;
   }
-  if (after.quality == infinity) return std::nullopt;
+  if (after.quality == infinity || opens_thin_wall(edit)) return std::nullopt;
   std::array<bool, 2> phases{};
   for (const Index cell : edit.removed) {
     if (!mesh_.is_real(cell)) continue;

@@ -64,6 +64,7 @@ private:
   [[nodiscard]] std::optional<Proposal> merge(Index from, Index into, const Point& position) const;
   [[nodiscard]] bool merge_pinches_interface(Index a, Index b) const;
   void include_star(Edit& edit, Index vertex) const;
+  [[nodiscard]] bool opens_thin_wall(const Edit& edit) const;
   [[nodiscard]] std::optional<Proposal> conserving(Edit edit) const;
   [[nodiscard]] std::optional<Proposal> measured(Edit edit) const;
 

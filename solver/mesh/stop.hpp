@@ -24,6 +24,7 @@ struct Stop {
 
   Kind kind;
   std::string message;
+  bool depends_on_cell_size = true;  ///< whether smaller cells could put it off
 
   /// Whether the flow itself does something that the method does not model, as opposed to a failure.
   [[nodiscard]] bool changes_topology() const { return kind <= Kind::boundary; }

@@ -17,6 +17,8 @@ constexpr double narrowest_gap = dim == 2 ? 0.35 : 0.5;
 constexpr double facing = -0.7;
 /// An interface that slides along the boundary cannot come closer to a corner than this many edge lengths.
 constexpr double nearest_corner = 0.25;
+/// Boundary facets that meet at less than 40 degrees belong to a curved wall.
+constexpr double corner_sine = 0.64;
 /// A droplet or bubble below this many (edge length)^dim has about a dozen cells or fewer.
 constexpr double smallest_volume = 1.5;
 template <int dim>
@@ -71,6 +73,33 @@ std::vector<Vector<dim>> vertex_normals(const Mesh<dim>& mesh, FacetRange facets
   return normals;
 }
 
+/// Says what keeps the interface from sliding past a vertex of the boundary.
+template <int dim>
+Stop blocked_at(const Mesh<dim>& mesh, Index vertex, std::string_view verb, const Vector<dim>& place) {
+  Freedom<dim> exact;
+  Freedom<dim> but_for_curves;
+  std::optional<std::string> curved;
+  for (const Index facet : mesh.boundary_facets()) {
+    if (!simplex::contains(mesh.facet_vertices()[facet], vertex)) continue;
+    exact.block(mesh.normals()[facet]);
+    but_for_curves.block(mesh.normals()[facet], corner_sine);
+    if (!curved && but_for_curves.blocked_directions() < exact.blocked_directions()) {
+      curved = mesh.boundary_names()[mesh.boundary_id(facet)];
+    }
+  }
+  const Freedom<dim>& freedom = mesh.interface_graph().boundary.at(vertex);
+  if (curved && !freedom.on_rim()) {
+    return {.kind = Kind::boundary,
+            .message = fmt::format(R"(the interface {} the curved wall "{}" near {}, but can slide only along a plane)",
+                                   verb, *curved, describe_place(place)),
+            .depends_on_cell_size = false};
+  }
+  const char* obstacle = freedom.on_rim()          ? "the rim of a thin wall"
+                         : freedom.between_names() ? "a border between two boundaries"
+                                                   : "a corner of the boundary";
+  return change(Kind::boundary, fmt::format("the interface {} {}", verb, obstacle), place);
+}
+
 template <int dim>
 Stop touching(CellPhase between, const Vector<dim>& place) {
   const bool liquid = between == CellPhase::liquid;
@@ -92,10 +121,8 @@ std::optional<Stop> find_narrow_gap(const Mesh<dim>& mesh) {
     for (const Index a : mesh.cell_vertices()[cell]) {
       if (interface[a] == none) continue;
       const auto& place = mesh.vertices()[a];
-      const bool a_on_boundary = boundary[a] != none;
-      if (a_on_boundary && graph.boundary.at(a).pinned()) {
-        return change(Kind::boundary, "the interface ends in a corner or on a curved part of the boundary", place);
-      }
+      const Freedom<dim>* a_freedom = graph.freedom_of(a);
+      if (a_freedom && a_freedom->pinned()) return blocked_at(mesh, a, "ends on", place);
       for (const Index b : mesh.cell_vertices()[cell]) {
         const auto edge = (mesh.vertices()[b] - place) / std::min(mesh.sizes()[a], mesh.sizes()[b]);
         const auto closes_in = [&](const Vector<dim>& normal) {
@@ -107,11 +134,17 @@ std::optional<Stop> find_narrow_gap(const Mesh<dim>& mesh) {
         };
         if (interface[b] != none) {
           if (closes_in(into_cell * interface[b])) return touching(mesh.phases()[cell], place);
-        } else if (boundary[b] != none && !a_on_boundary) {
-          if (closes_in(-boundary[b])) return change(Kind::boundary, "the interface reaches the boundary", place);
-        } else if (boundary[b] != none && norm(edge) < nearest_corner &&
-                   graph.boundary.at(b).blocked_directions() > graph.boundary.at(a).blocked_directions()) {
-          return change(Kind::boundary, "the interface reaches a corner of the boundary", place);
+          continue;
+        }
+        const Freedom<dim>* b_freedom = graph.freedom_of(b);
+        if (b_freedom && !a_freedom) {
+          // A rim faces every way.
+          if (closes_in(b_freedom->on_rim() ? -edge / norm(edge) : -boundary[b])) {
+            return change(Kind::boundary, "the interface reaches the boundary", place);
+          }
+        } else if (b_freedom && norm(edge) < nearest_corner &&
+                   b_freedom->blocked_directions() > a_freedom->blocked_directions()) {
+          return blocked_at(mesh, b, "reaches", place);
         }
       }
     }
@@ -123,8 +156,10 @@ template <int dim>
 std::optional<Stop> find_distortion(const Mesh<dim>& mesh) {
   for (const Index cell : mesh.moving_cells()) {
     if (simplex::quality<dim>(simplex::gather(mesh.vertices(), mesh.cell_vertices()[cell])) < lowest_quality<dim>) {
-      return change(Kind::distortion, "the interface bends more sharply than the mesh can follow",
-                    mesh.centroids()[cell]);
+      return change(
+          Kind::distortion,
+          "the interface bends more sharply than the mesh can follow, or a thin cell beside it cannot be repaired,",
+          mesh.centroids()[cell]);
     }
   }
   return std::nullopt;

@@ -8,8 +8,10 @@ hmm_library(hmm_case
   case_state.cpp
   case_text.cpp
   checkpoint.cpp
+  domain_report.cpp
   frames.cpp
   history.cpp
+  restart.cpp
   run_folder.cpp
   setup.cpp
   setup_simulation.cpp

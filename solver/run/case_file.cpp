@@ -46,16 +46,23 @@ void check_memory(const Case& input, const TomlValue& cell_size) {
   }
 }
 
-void read_domain(const TomlValue& value, Case& input) {
-  const TomlValue domain = value.table({"min", "max", "cell_size", "mesh"});
+/// Returns the mesh file, if there is one. It becomes the case's domain once the boundaries are known.
+std::optional<MeshFile> read_domain(const TomlValue& value, Case& input) {
+  const TomlValue domain = value.table({"min", "max", "cell_size", "mesh", "scale", "repair_slivers"});
   if (const auto mesh = domain["mesh"]) {
     for (const auto* key : {"min", "max", "cell_size"}) {
       if (domain[key]) domain[key].fail("cannot go with domain.mesh, which gives the extent and the cell size");
     }
     input.mesh_file = std::filesystem::absolute(mesh.path()).lexically_normal();
-    input.mesh = read_gmsh(mesh.path());
-    input.dimension = input.mesh.mesh.dimension;
-    return;
+    if (const auto scale = domain["scale"]) input.scale = scale.real(min_length, max_length);
+    MeshFile file = read_gmsh(mesh.path(), input.scale);
+    if (const auto repair = domain["repair_slivers"]) file.domain.repair_slivers = repair.boolean();
+    input.dimension = file.domain.mesh.dimension;
+    input.mesh_digests = file.digests;
+    return file;
+  }
+  for (const auto* key : {"scale", "repair_slivers"}) {
+    if (domain[key]) domain[key].fail("belongs to a domain.mesh only; a box is given in metres");
   }
   const std::size_t dimension = domain["min"].reals().size();
   if (dimension < 1 || dimension > 3) domain["min"].fail("must have 1, 2 or 3 components");
@@ -63,6 +70,7 @@ void read_domain(const TomlValue& value, Case& input) {
   input.box = read_box(domain, input.dimension);
   input.cell_size = domain["cell_size"].real(min_length, max_length);
   check_memory(input, domain["cell_size"]);
+  return std::nullopt;
 }
 
 void read_time(const TomlValue& value, Case& input) {
@@ -102,9 +110,8 @@ void read_output(const TomlValue& value, Case& input) {
   if (const auto seconds = output["checkpoint_seconds"]) input.checkpoint_seconds = seconds.positive();
 }
 
-Shape read_shape(const TomlValue& value, const Case& input) {
+Shape read_shape(const TomlValue& value, int dimension, std::span<const Domain::Group> cell_groups) {
   if (!value) return shapes::Everywhere{};
-  const int dimension = input.dimension;
   const TomlValue any = value.table({"type", "center", "radius", "radii", "min", "max", "normal", "offset", "name"});
   const std::string type = any["type"].choice({"ball", "ellipsoid", "box", "half-space", "physical"});
   if (type == "ball") {
@@ -124,13 +131,13 @@ Shape read_shape(const TomlValue& value, const Case& input) {
     return shapes::HalfSpace{normal, half["offset"].real(-max_length, max_length)};
   }
   std::vector<std::string> groups;
-  groups.reserve(input.mesh.groups.size());
-  for (const Domain::Group& group : input.mesh.groups) groups.push_back(group.name);
+  groups.reserve(cell_groups.size());
+  for (const Domain::Group& group : cell_groups) groups.push_back(group.name);
   if (groups.empty()) any["type"].fail("\"physical\" needs a domain.mesh with physical groups of cells");
   return shapes::Physical{value.table({"type", "name"})["name"].choice(groups)};
 }
 
-void read_regions(const TomlValue& value, Case& input, const PcSaft& eos) {
+void read_regions(const TomlValue& value, Case& input, std::span<const Domain::Group> cell_groups, const PcSaft& eos) {
   const std::vector<TomlValue> items = value.items();
   if (items.empty()) value.fail("is missing: a case needs at least one [[region]]");
   if (items.size() > max_regions) value.fail(fmt::format("has more than {} entries", max_regions));
@@ -141,9 +148,25 @@ void read_regions(const TomlValue& value, Case& input, const PcSaft& eos) {
     if (const auto found = name(phase_of(eos, state.density)); found != phase) {
       region["density"].fail(fmt::format("is a {} state, but the region's phase is {}", found, phase));
     }
-    input.regions.push_back(
-        {.place = {read_shape(region["shape"], input), phase == "liquid" ? CellPhase::liquid : CellPhase::vapor},
-         .state = state});
+    input.regions.push_back({.place = {read_shape(region["shape"], input.dimension, cell_groups),
+                                       phase == "liquid" ? CellPhase::liquid : CellPhase::vapor},
+                             .state = state});
+  }
+}
+
+void bound_mesh(const TomlValue& boundaries, MeshFile file, Case& input, const PcSaft& eos) {
+  std::vector<std::string> names;
+  names.reserve(file.facet_groups.size());
+  for (const auto& [name, group] : file.facet_groups) names.push_back(name);
+  std::map<std::string, GroupCondition> conditions;
+  for (const std::string& name : boundaries.table(names).keys()) {
+    const BoundaryType type = read_boundary(name, boundaries[name], input.dimension, eos).condition.type;
+    conditions[name] = type == BoundaryType::wall ? GroupCondition::wall : GroupCondition::open;
+  }
+  try {
+    input.mesh = bounded_domain(std::move(file), conditions, phase_regions(input));
+  } catch (const InputError& error) {
+    throw InputError("{}: {}", input.mesh_file.string(), error.what());
   }
 }
 
@@ -170,15 +193,23 @@ Case read_case(const TomlValue& document) {
   Case input;
   input.mixture = root["mixture"] ? read_mixture_key(root["mixture"]) : argon_methane();
   input.model = read_model(root["model"]);
-  read_domain(root["domain"], input);
+  std::optional<MeshFile> mesh = read_domain(root["domain"], input);
   read_time(root["time"], input);
   read_scheme(root["scheme"], input.scheme);
   read_physics(root["physics"], input.scheme);
   read_output(root["output"], input);
   const PcSaft eos(input.mixture);
-  read_regions(root["region"], input, eos);
+  read_regions(root["region"], input, mesh ? mesh->domain.groups : input.mesh.groups, eos);
+  if (mesh) bound_mesh(root["boundary"], std::move(*mesh), input, eos);
   read_boundaries(root["boundary"], input, eos);
   return input;
+}
+
+std::vector<PhaseRegion> phase_regions(const Case& input) {
+  std::vector<PhaseRegion> places;
+  places.reserve(input.regions.size());
+  for (const Case::Region& region : input.regions) places.push_back(region.place);
+  return places;
 }
 
 }  // namespace hmm

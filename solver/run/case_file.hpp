@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "hmm/core/toml_reader.hpp"
-#include "hmm/solver/mesh/generate.hpp"
+#include "hmm/solver/mesh/mesh_file.hpp"
 #include "hmm/solver/run/case_boundary.hpp"
 #include "hmm/solver/scheme/simulation.hpp"
 
@@ -36,7 +36,9 @@ struct Case {
   shapes::Box box{};
   double cell_size = 0;
   std::filesystem::path mesh_file;  ///< if not empty, `mesh` takes the place of box and cell size
+  double scale = 1;                 ///< metres per unit of the mesh file
   Domain mesh;
+  MeshDigests mesh_digests;
 
   double end = 0;
   std::optional<double> step;
@@ -54,5 +56,8 @@ struct Case {
 
 /// Throws InputError for anything wrong that shows without the fitted mesh or the model.
 Case read_case(const TomlValue& document);
+
+/// The regions without their states.
+std::vector<PhaseRegion> phase_regions(const Case& input);
 
 }  // namespace hmm

@@ -20,13 +20,15 @@ struct ShapeText {
     return line("ball", "center = " + vector_text(ball.center, dimension) + ", radius = " + toml_real(ball.radius));
   }
   std::string operator()(const shapes::Ellipsoid& shape) const {
-    return line("ellipsoid", "center = " + vector_text(shape.center, dimension) + ", radii = " + vector_text(shape.radii, dimension));
+    return line("ellipsoid", "center = " + vector_text(shape.center, dimension) +
+                                 ", radii = " + vector_text(shape.radii, dimension));
   }
   std::string operator()(const shapes::Box& box) const {
     return line("box", "min = " + vector_text(box.min, dimension) + ", max = " + vector_text(box.max, dimension));
   }
   std::string operator()(const shapes::HalfSpace& half) const {
-    return line("half-space", "normal = " + vector_text(half.normal, dimension) + ", offset = " + toml_real(half.offset));
+    return line("half-space",
+                "normal = " + vector_text(half.normal, dimension) + ", offset = " + toml_real(half.offset));
   }
   std::string operator()(const shapes::Physical& group) const {
     return line("physical", "name = " + toml_string(group.name));
@@ -37,8 +39,14 @@ struct ShapeText {
   }
 };
 
+std::string mesh_keys_text(const Case& input) {
+  return fmt::format("scale = {}\nrepair_slivers = {}\n", toml_real(input.scale), input.mesh.repair_slivers);
+}
+
 std::string domain_text(const Case& input) {
-  if (!input.mesh_file.empty()) return fmt::format("[domain]\nmesh = {}\n", toml_string(input.mesh_file.string()));
+  if (!input.mesh_file.empty()) {
+    return fmt::format("[domain]\nmesh = {}\n{}", toml_string(input.mesh_file.string()), mesh_keys_text(input));
+  }
   return fmt::format("[domain]\nmin = {}\nmax = {}\ncell_size = {}\n", vector_text(input.box.min, input.dimension),
                      vector_text(input.box.max, input.dimension), toml_real(input.cell_size));
 }
@@ -66,15 +74,16 @@ std::string regions_text(const Case& input) {
   for (const auto& [place, state] : input.regions) {
     text += fmt::format("{}[[region]]\nphase = \"{}\"\n{}{}\n", text.empty() ? "" : "\n",
                         place.phase == CellPhase::liquid ? "liquid" : "vapor",
-                        std::visit(ShapeText{input.dimension}, place.shape), state_text(state, input.dimension, input.mixture, "\n"));
+                        std::visit(ShapeText{input.dimension}, place.shape),
+                        state_text(state, input.dimension, input.mixture, "\n"));
   }
   return text;
 }
 
-std::string boundaries_text(const Case& input) {
+std::string boundaries_text(const Case& input, const std::set<std::string>& left_out = {}) {
   std::string text = "[boundary]\n";
   for (const Case::Boundary& boundary : input.boundaries) {
-    text += boundary_text(boundary, input.dimension, input.mixture);
+    if (!left_out.contains(boundary.name)) text += boundary_text(boundary, input.dimension, input.mixture);
   }
   return text;
 }
@@ -95,21 +104,28 @@ std::string resolved_text(const Case& input, std::string_view mixture_file) {
                             scheme_text(input),
                             physics_text(input),
                             regions_text(input),
-                            boundaries_text(input),
+                            boundaries_text(input, input.mesh.implicit_walls),
                             output_text(input)};
   return fmt::format("{}", fmt::join(sections, "\n"));
 }
 
 Fingerprints fingerprints(const Case& input, const std::string& model_digest) {
-  const std::vector<double>& points = input.mesh.mesh.coordinates;
-  const std::string_view point_bytes(reinterpret_cast<const char*>(points.data()), points.size() * sizeof(double));
-  return {{"mixture", sha256(to_toml(input.mixture))},
-          {"model", model_digest},
-          {"domain", input.mesh_file.empty() ? sha256(domain_text(input)) : sha256(point_bytes)},
-          {"scheme", sha256(scheme_text(input))},
-          {"physics", sha256(physics_text(input))},
-          {"region", sha256(regions_text(input))},
-          {"boundary", sha256(boundaries_text(input))}};
+  Fingerprints prints{{"mixture", sha256(to_toml(input.mixture))},
+                      {"model", model_digest},
+                      {"domain", input.mesh_file.empty() ? sha256(domain_text(input)) : input.mesh_digests.vertices},
+                      {"scheme", sha256(scheme_text(input))},
+                      {"physics", sha256(physics_text(input))},
+                      {"region", sha256(regions_text(input))},
+                      {"boundary", sha256(boundaries_text(input))}};
+  if (!input.mesh_file.empty()) {
+    const MeshState& mesh = input.mesh.mesh;
+    // Which group a shared facet goes to, and which groups are inner walls, depends on the conditions.
+    std::vector<Index> facet_counts(mesh.boundary_names.size());
+    for (const Index id : mesh.boundary_ids) ++facet_counts[id];
+    prints.emplace(mesh_file_part, sha256(fmt::format("{}\n{}{}", input.mesh_digests.content, mesh_keys_text(input),
+                                                      fmt::join(facet_counts, " "))));
+  }
+  return prints;
 }
 
 }  // namespace hmm

@@ -15,6 +15,9 @@ std::string resolved_text(const Case& input, std::string_view mixture_file);
 /// can move to another machine.
 using Fingerprints = std::map<std::string, std::string>;
 
+/// The part that stands for all of a mesh file. Checkpoints may lack it, and then "domain" alone vouches for the mesh.
+inline constexpr std::string_view mesh_file_part = "domain.mesh";
+
 /// `model_digest` stands for the model.
 Fingerprints fingerprints(const Case& input, const std::string& model_digest);
 

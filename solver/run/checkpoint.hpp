@@ -19,7 +19,7 @@ struct RunRecord {
   std::vector<double> frame_times;
   History history;
   VisitedStates visited;
-  std::optional<Stop> stop;  ///< set once the run has met a change of topology, after which it cannot go on
+  std::optional<Stop> stop;  ///< what ended the run early, unless that was a signal
   double setup_seconds = 0;
   double output_seconds = 0;
   double wall_seconds = 0;

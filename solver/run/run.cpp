@@ -9,8 +9,10 @@
 #include "hmm/core/progress.hpp"
 #include "hmm/core/sha256.hpp"
 #include "hmm/core/text_file.hpp"
+#include "hmm/solver/run/domain_report.hpp"
 #include "hmm/solver/run/frames.hpp"
 #include "hmm/solver/run/heap.hpp"
+#include "hmm/solver/run/restart.hpp"
 #include "hmm/solver/run/state_recorder.hpp"
 #include "hmm/solver/run/summary.hpp"
 #include "hmm/solver/run/thread_choice.hpp"
@@ -93,7 +95,7 @@ public:
     std::optional<Stop> stop = record_.stop;
     while (!stop && time() < input_.end) {
       stop = interrupted ? Stop{Stop::Kind::interrupted, "a signal came; continue with --restart"} : step();
-      if (stop) stop->message = fmt::format("at t = {:.6g} s, {}", time(), stop->message);
+      if (stop) stop = dated(*stop, time());
       if (progress.due()) {
         progress.update(time(), fmt::format("t = {:.4g} s, step {}, {} cells", time(), simulation_.tally().steps,
                                             simulation_.mesh().cell_count()));
@@ -149,8 +151,8 @@ private:
     if (!stop || stop->kind != Stop::Kind::interrupted) {
       add_history_row_if(!record_.history.ends_at(time()));
       write_frame_if(record_.frame_times.back() != time());
+      record_.stop = stop;
     }
-    if (stop && stop->changes_topology()) record_.stop = stop;
     const Summary summary = stop ? save(name(stop->kind), stop->message) : save("finished", {});
     report(summary, input_, record_, folder_.path());
   }
@@ -222,8 +224,18 @@ private:
   Clock::time_point last_save_;
 };
 
+void log_mesh_notices(const Case& input, std::span<const MeshNotice> notices) {
+  if (input.mesh_file.empty()) return;
+  for (const auto& [text, is_warning] : notices) {
+    log_line(is_warning ? LogLevel::warning : LogLevel::info,
+             fmt::format("{}: {}", input.mesh_file.filename().string(), text));
+  }
+}
+
 Checkpoint fresh_start(const Case& input, const Fingerprints& prints) {
+  log_mesh_notices(input, input.mesh.notices);
   InitialState start = initial_state(input);
+  log_mesh_notices(input, start.mesh_notices);
   for (const std::size_t region : start.unused_regions) {
     log_warning("region[{}] fills no cell: it is outside the domain, painted over, or finer than the mesh", region);
   }
@@ -236,28 +248,13 @@ Checkpoint fresh_start(const Case& input, const Fingerprints& prints) {
   return checkpoint;
 }
 
-Checkpoint resumed(const Case& input, const Fingerprints& prints, const std::filesystem::path& file) {
-  Checkpoint checkpoint = read_checkpoint(file);
-  for (const auto& [part, digest] : prints) {
-    if (checkpoint.record.fingerprints[part] != digest) {
-      throw InputError("{} belongs to a case with another \"{}\"; a restart may change only [time] and [output]",
-                       file.string(), part);
-    }
-  }
-  if (checkpoint.flow.mesh.dimension != input.dimension) throw InputError("{} has another dimension", file.string());
-  if (checkpoint.tally.time > input.end) {
-    throw InputError("{} is at t = {:g} s, beyond time.end = {:g} s", file.string(), checkpoint.tally.time, input.end);
-  }
-  log_info("continuing from t = {:.6g} s, step {}", checkpoint.tally.time, checkpoint.tally.steps);
-  return checkpoint;
-}
-
 template <int dim>
 void print_check(const Case& input, const Simulation<dim>& simulation) {
   const double dt = step_size(input, simulation.stable_step());
   fmt::print("the case is valid: {}D, {}, model {}\n", dim, describe(input.mixture), input.model);
   fmt::print("{} cells, {} interface facets\n", simulation.mesh().cell_count(),
              simulation.mesh().interface_facet_count());
+  fmt::print("{}", domain_report(input, simulation.mesh().state()));
   fmt::print("about {:.0f} steps of {:.3g} s; the largest stable step is {}\n",
              std::max(1.0, (input.end - simulation.tally().time) / dt), dt, stable_step_text(simulation.stable_step()));
 }

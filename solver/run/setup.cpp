@@ -3,16 +3,15 @@
 namespace hmm {
 
 InitialState initial_state(const Case& input) {
-  std::vector<PhaseRegion> places;
-  places.reserve(input.regions.size());
-  for (const Case::Region& region : input.regions) places.push_back(region.place);
+  const std::vector<PhaseRegion> places = phase_regions(input);
   FittedMesh fitted = input.mesh_file.empty()
                           ? fit_interface(box_domain(input.dimension, input.box, input.cell_size), places)
                           : fit_interface(input.mesh, places);
 
   const int dimension = input.dimension;
   InitialState start{.flow = {std::move(fitted.mesh), std::vector<std::vector<double>>(field_count(dimension))},
-                     .unused_regions = {}};
+                     .unused_regions = {},
+                     .mesh_notices = std::move(fitted.notices)};
   std::vector<bool> used(input.regions.size());
   for (const Index region : fitted.cell_regions) {
     used[region] = true;

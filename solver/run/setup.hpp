@@ -15,6 +15,7 @@ struct FlowState {
 struct InitialState {
   FlowState flow;
   std::vector<std::size_t> unused_regions;  ///< those that fill no cell
+  std::vector<MeshNotice> mesh_notices;     ///< what fitting has changed
 };
 
 /// Fits the mesh to the regions and fills it.

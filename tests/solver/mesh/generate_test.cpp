@@ -58,7 +58,7 @@ TYPED_TEST(Generation, EachCellGetsARegionOfItsPhase) {
   constexpr int dim = TypeParam::value;
   const std::vector regions{vapor(Everywhere{}), vapor(HalfSpace{{1, 0, 0}, -0.2}), liquid(Ball{{}, 0.75}),
                             vapor(Ball{{}, 0.35})};
-  const auto [state, cell_regions] = fit_interface(cube(dim, 0.15), regions);
+  const auto [state, cell_regions, notices] = fit_interface(cube(dim, 0.15), regions);
   const Mesh<dim> mesh(state);
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
     ASSERT_EQ(regions[cell_regions[cell]].phase, mesh.phases()[cell]);

@@ -185,7 +185,7 @@ Mesh<dim> with_two_interfaces(const Domain& domain) {
 
 template <int dim>
 Mesh<dim> in_gmsh_file(const std::string& name, const Ball& droplet) {
-  return fitted<dim>(read_gmsh(HMM_SOURCE_DIR "/tests/fixtures/gmsh/" + name), {liquid(droplet)});
+  return fitted<dim>(bounded_domain(read_gmsh(HMM_SOURCE_DIR "/tests/fixtures/gmsh/" + name)), {liquid(droplet)});
 }
 
 /// Pushes vertices inside the phases toward a side of one of their cells, until that or another is nearly flat.

@@ -41,6 +41,7 @@ TEST(CaseFile, NamesTheKeyAndTheCauseOfEachMistake) {
       {"domain.min=[0, 0, 0, 0]", "1, 2 or 3 components"},
       {"domain.cell_size=1e-7", "the limit is"},
       {"domain.mesh=a.msh", "cannot go with domain.mesh"},
+      {"domain.scale=1e-3", "belongs to a domain.mesh only"},
       {"time.end=0", "time.end"},
       {"time.end=nan", "time.end"},
       {"time.step=1e-30", "steps"},

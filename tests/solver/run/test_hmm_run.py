@@ -181,3 +181,7 @@ def test_an_unphysical_state_ends_the_run_after_its_last_good_frame(run, tmp_pat
     last_time, last_frame = frames_of(tmp_path / "run")[-1]
     assert last_time == result["time"]
     assert np.isfinite(last_frame.cell_data["pressure"][0]).all()
+
+    again = run("hmm-run", tmp_path / "impact.toml", "--output", tmp_path / "run", "--restart", code=1)
+    assert "the run had stopped with unphysical_state" in again.stderr
+    assert summary_of(tmp_path / "run")["steps"] == result["steps"]

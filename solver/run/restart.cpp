@@ -1,0 +1,64 @@
+#include "hmm/solver/run/restart.hpp"
+
+#include "hmm/core/error.hpp"
+#include "hmm/core/log.hpp"
+#include "hmm/solver/mesh/topology.hpp"
+
+namespace hmm {
+namespace {
+
+void check_fingerprints(Fingerprints recorded, const Fingerprints& prints, const std::filesystem::path& file) {
+  for (const auto& [part, digest] : prints) {
+    if (part == mesh_file_part && !recorded.contains(part)) {
+      log_info(
+          "{} tells only the vertices of its mesh file; the run goes on with the checkpoint's cells and boundaries",
+          file.string());
+    } else if (recorded[part] != digest) {
+      throw InputError("{} belongs to a case with another \"{}\"{}; a restart may change only [time] and [output]",
+                       file.string(), part,
+                       part == mesh_file_part ? ": the mesh file, or what the case makes of it, has changed" : "");
+    }
+  }
+}
+
+/// The mesh is inspected only now and then, so a run would otherwise step on past what the last inspection found.
+template <int dim>
+std::optional<Stop> repeat_inspection(const MeshState& state) {
+  return find_topology_change(Mesh<dim>(state));
+}
+
+}  // namespace
+
+Checkpoint resumed(const Case& input, const Fingerprints& prints, const std::filesystem::path& file) {
+  Checkpoint checkpoint = read_checkpoint(file);
+  auto& [flow, tally, record] = checkpoint;
+  check_fingerprints(std::exchange(record.fingerprints, prints), prints, file);
+  if (flow.mesh.dimension != input.dimension) throw InputError("{} has another dimension", file.string());
+  if (tally.time > input.end) {
+    throw InputError("{} is at t = {:g} s, beyond time.end = {:g} s", file.string(), tally.time, input.end);
+  }
+
+  if (!record.stop || !record.stop->changes_topology()) {
+    const std::optional<Stop> failure = std::exchange(record.stop, std::nullopt);
+    constexpr std::array inspections{repeat_inspection<1>, repeat_inspection<2>, repeat_inspection<3>};
+    const auto found = flow.mesh.travel == 0 ? inspections[input.dimension - 1](flow.mesh) : std::nullopt;
+    if (found) {
+      record.stop = dated(*found, tally.time);
+    } else if (failure) {
+      log_warning("the run had stopped with {}: {}. That step is tried again", name(failure->kind), failure->message);
+    }
+  }
+  if (record.stop) {
+    log_info("the run has ended with {}, and cannot go on", name(record.stop->kind));
+  } else {
+    log_info("continuing from t = {:.6g} s, step {}", tally.time, tally.steps);
+  }
+  return checkpoint;
+}
+
+Stop dated(Stop stop, double time) {
+  stop.message = fmt::format("at t = {:.6g} s, {}", time, stop.message);
+  return stop;
+}
+
+}  // namespace hmm

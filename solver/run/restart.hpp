@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+
+#include "hmm/solver/run/checkpoint.hpp"
+
+namespace hmm {
+
+/// Reads the checkpoint that a case continues from, and logs that. Its record keeps a stop only if the run cannot go
+/// on. Throws InputError if it belongs to another case, as `prints` tell.
+Checkpoint resumed(const Case& input, const Fingerprints& prints, const std::filesystem::path& file);
+
+/// With the time in its message.
+Stop dated(Stop stop, double time);
+
+}  // namespace hmm
