@@ -27,6 +27,8 @@ public:
     for (Index label = 0; label < std::ssize(groups_); ++label) label_boundary(label);
     check_touching_sides();
     check_periodic_sides();
+    // Before the inner walls, since checkpoints hold a digest of the boundaries in this order.
+    name_boundaries();
     for (Index label = 0; label < std::ssize(groups_); ++label) label_inner_wall(label);
     for (const Group& group : groups_) announce_passable(group);
     straighten_walls();
@@ -50,6 +52,7 @@ private:
     std::string name;
     std::optional<GroupCondition> condition;
     bool only_touches = false;  ///< whether all its sides lie against other cells
+    std::optional<Index> boundary_id{};
   };
 
   template <class... Args>
@@ -235,17 +238,22 @@ private:
     }
   }
 
-  void add_boundary() {
-    MeshState& mesh = domain_.mesh;
-    std::vector<Index> ids(groups_.size(), no_label);
+  /// Names those groups that have facets and no id yet.
+  void name_boundaries() {
+    std::vector<std::string>& names = domain_.mesh.boundary_names;
     for (const Index side : labelled_sides()) {
-      Index& id = ids[mesh_.labels[side]];
-      if (id == no_label) {
-        id = static_cast<Index>(mesh.boundary_names.size());
-        mesh.boundary_names.push_back(groups_[mesh_.labels[side]].name);
-      }
-      mesh.boundary_ids.push_back(id);
-      std::ranges::copy(facet_at<dim>(mesh_.cells, side), std::back_inserter(mesh.boundary_facets));
+      Group& group = groups_[mesh_.labels[side]];
+      if (group.boundary_id) continue;
+      group.boundary_id = static_cast<Index>(names.size());
+      names.push_back(group.name);
+    }
+  }
+
+  void add_boundary() {
+    name_boundaries();
+    for (const Index side : labelled_sides()) {
+      domain_.mesh.boundary_ids.push_back(*groups_[mesh_.labels[side]].boundary_id);
+      std::ranges::copy(facet_at<dim>(mesh_.cells, side), std::back_inserter(domain_.mesh.boundary_facets));
     }
   }
 

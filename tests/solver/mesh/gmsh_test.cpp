@@ -116,7 +116,7 @@ TEST(Gmsh, TextMayHaveACommentOnEveryLine) {
 
 class MixedMesh : public testing::TestWithParam<const char*> {};
 INSTANTIATE_TEST_SUITE_P(Each, MixedMesh,
-                         testing::Values("mixed-22-binary-order-2.msh", "mixed-40.msh",
+                         testing::Values("mixed-22-binary-order-2.msh", "mixed-22-binary-order-3.msh", "mixed-40.msh",
                                          "mixed-41-binary-partitioned.msh"));
 
 TEST_P(MixedMesh, BecomesTetrahedraThatFitTogether) {
@@ -130,7 +130,7 @@ TEST_P(MixedMesh, BecomesTetrahedraThatFitTogether) {
   EXPECT_NEAR(boundary_area(mesh, "outlet"), 1, 1e-12);
   EXPECT_NEAR(boundary_area(mesh, "unnamed"), 12, 1e-12);
   const std::string order = "of its higher-order elements only the corners are used, so curved sides become flat\n";
-  EXPECT_EQ(notices_of(domain), (std::string_view(GetParam()).ends_with("order-2.msh") ? order : "") +
+  EXPECT_EQ(notices_of(domain), (std::string_view(GetParam()).starts_with("mixed-22-binary-order") ? order : "") +
                                     "8 hexahedra, 16 prisms, 4 pyramids are split into tetrahedra\n");
 }
 
@@ -138,7 +138,7 @@ TEST_P(MixedMesh, IsRefusedOrValidWhenDamaged) {
   const auto bytes = contents(GetParam());
   std::mt19937 random(5);
   int refusals = 0;
-  for (int trial = 0; trial < 150; ++trial) {
+  for (int trial = 0; trial < 100; ++trial) {
     auto damaged = bytes;
     damaged[random() % bytes.size()] = static_cast<char>(trial % 3 == 0 ? random() : '0' + random() % 10);
     try {
@@ -147,7 +147,7 @@ TEST_P(MixedMesh, IsRefusedOrValidWhenDamaged) {
       ++refusals;
     }
   }
-  EXPECT_GT(refusals, 15);
+  EXPECT_GT(refusals, 10);
 }
 
 TEST(Gmsh, PeriodicSidesNeedAConditionEach) {

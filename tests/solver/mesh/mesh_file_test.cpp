@@ -186,6 +186,16 @@ TYPED_TEST(MeshFiles, AGroupInsideIsAWallOnlyIfTheCaseSaysSo) {
   EXPECT_NEAR(boundary_area(mesh, "7"), 2 * std::pow(2, dim - 1), 1e-14);
 }
 
+TYPED_TEST(MeshFiles, AnInnerWallDoesNotReorderTheBoundaries) {
+  constexpr int dim = TypeParam::value;
+  GmshText block;
+  const auto node = block.add_block(dim, {4, 1, 1});
+  for (const int x : {1, 4}) block.add_facet(dim, node, 0, {x, 0, 0}, 7);
+  block.add_facet(dim, node, 0, {0, 0, 0}, 8);
+  if (dim > 1) block.add_facet(dim, node, 1, {2, 0, 0}, 9);
+  EXPECT_EQ(domain_of(block.text(), {{"7", wall}}).mesh.boundary_names, domain_of(block.text()).mesh.boundary_names);
+}
+
 TYPED_TEST(MeshFiles, AWallOfAllFacetsLeavesTheInterfaceOpen) {
   constexpr int dim = TypeParam::value;
   GmshText block;

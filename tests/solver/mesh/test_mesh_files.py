@@ -1,6 +1,7 @@
 """What hmm-run makes of a mesh file: its unit, its groups, the check, and restarts."""
 
 import h5py
+import meshio
 import numpy as np
 import pytest
 from support.cases import VAPOR, box, case, frames_of, half_space, history_of, region, solve
@@ -67,9 +68,20 @@ def test_the_check_lists_extent_parts_and_boundaries(run, tmp_path):
     assert 'boundary "plate": wall, 8 facets, 2 m' in done.stdout
     assert 'boundary "unnamed": wall by default, 16 facets, 4 m' in done.stdout
     assert "mesh.msh: 32 quadrangles are split into triangles" in done.stderr
+    cut = check(run, tmp_path, case(domain, 1, region("vapor"), region("liquid", half_space([1, 0], 1.1))))
+    cells = cut.stdout.splitlines()[1].split()[0]
+    assert f"from 64 cells to {cells}, and replaced" in cut.stderr and "to fit the interface" in cut.stderr
 
     line = check(run, tmp_path, case(box([-1], [2], 0.5), 1, region("vapor"))).stdout
     assert "extent: x from -1 to 2 m\n1 connected part\n" in line and '"x_max": wall by default, 1 facet, x' in line
+
+
+@pytest.mark.parametrize("binary", [False, True])
+@pytest.mark.parametrize("version", ["2.2", "4.0", "4.1"])
+def test_a_mesh_from_meshio_is_read(run, tmp_path, version, binary):
+    mesh = meshio.Mesh([[0.0, 0, 0], [3, 0, 0], [3, 2, 0], [0, 1, 0]], [("quad", np.array([[0, 1, 2, 3]], np.int32))])
+    meshio.gmsh.write(tmp_path / "mesh.msh", mesh, fmt_version=version, binary=binary)
+    assert "  2 cells, 4.5 m^2" in check(run, tmp_path, case('domain.mesh = "mesh.msh"', 1, region("vapor"))).stdout
 
 
 def test_the_unit_of_the_file_does_not_matter(run, tmp_path):
