@@ -47,22 +47,25 @@ TEST_P(GmshFormat, IsRefusedWhereverItIsCutOff) {
   EXPECT_THAT(refused(bytes.substr(0, bytes.size() - 500)), HasSubstr("truncated in $Elements"));
 }
 
-TEST_P(GmshFormat, ADamagedFileIsRefusedOrValid) {
-  const auto bytes = contents(GetParam());
+/// Each trial changes one byte. What is not refused must be a valid mesh.
+template <int dim>
+int refusals_of_damaged(const std::string& bytes, int trials) {
   std::mt19937 random(3);
   int refusals = 0;
-  for (int trial = 0; trial < 400; ++trial) {
+  for (int trial = 0; trial < trials; ++trial) {
     auto damaged = bytes;
     damaged[random() % (trial % 2 == 0 ? 1200 : bytes.size())] =
         static_cast<char>(trial % 3 == 0 ? random() : '0' + random() % 10);
-    try {
-      ASSERT_GT(Mesh<2>(domain_of(damaged).mesh).cell_count(), 0);
-    } catch (const InputError&) {
-      ++refusals;
+    std::optional<Domain> domain;
+    refusals += refusal([&] { domain = domain_of(damaged); }) != "(accepted)";
+    if (domain) {
+      EXPECT_GT(Mesh<dim>(domain->mesh).cell_count(), 0);
     }
   }
-  EXPECT_GT(refusals, 40);
+  return refusals;
 }
+
+TEST_P(GmshFormat, ADamagedFileIsRefusedOrValid) { EXPECT_GT(refusals_of_damaged<2>(contents(GetParam()), 400), 40); }
 
 TEST(Gmsh, TextFromAWindowsEditorReadsTheSame) {
   std::string text = "\xEF\xBB\xBF";
@@ -134,21 +137,7 @@ TEST_P(MixedMesh, BecomesTetrahedraThatFitTogether) {
                                     "8 hexahedra, 16 prisms, 4 pyramids are split into tetrahedra\n");
 }
 
-TEST_P(MixedMesh, IsRefusedOrValidWhenDamaged) {
-  const auto bytes = contents(GetParam());
-  std::mt19937 random(5);
-  int refusals = 0;
-  for (int trial = 0; trial < 100; ++trial) {
-    auto damaged = bytes;
-    damaged[random() % bytes.size()] = static_cast<char>(trial % 3 == 0 ? random() : '0' + random() % 10);
-    try {
-      ASSERT_GT(Mesh<3>(domain_of(damaged).mesh).cell_count(), 0);
-    } catch (const InputError&) {
-      ++refusals;
-    }
-  }
-  EXPECT_GT(refusals, 10);
-}
+TEST_P(MixedMesh, IsRefusedOrValidWhenDamaged) { EXPECT_GT(refusals_of_damaged<3>(contents(GetParam()), 100), 10); }
 
 TEST(Gmsh, PeriodicSidesNeedAConditionEach) {
   constexpr auto wall = GroupCondition::wall;
