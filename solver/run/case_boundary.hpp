@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "hmm/core/toml_reader.hpp"
@@ -22,5 +23,9 @@ std::string_view name(BoundaryType type);
 
 /// Its line in a case file.
 std::string boundary_text(const CaseBoundary& boundary, int dimension, const Mixture& mixture);
+
+/// Says so if the species slip so freely that the open boundaries send back more than about 1% of a wave.
+template <int dim>
+std::optional<std::string> open_boundary_warning(const Simulation<dim>& simulation);
 
 }  // namespace hmm

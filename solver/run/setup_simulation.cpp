@@ -23,8 +23,7 @@ void check_inflow_phases(const Case& input, const Mesh<dim>& mesh) {
     const Case::Boundary& boundary = boundary_named(input, mesh.boundary_names()[mesh.boundary_id(facet)]);
     if (boundary.condition.type != BoundaryType::inflow) continue;
     const FluidPhase inflow = phase_of(eos, boundary.condition.inflow.density);
-    const FluidPhase inside =
-        mesh.phases()[mesh.facet_cells()[facet].inner] == CellPhase::liquid ? FluidPhase::liquid : FluidPhase::vapor;
+    const FluidPhase inside = fluid_phase(mesh.phases()[mesh.facet_cells()[facet].inner]);
     if (inflow != inside) {
       throw InputError("{} lets in a {} state, but the phase next to it is {}", boundary.where, name(inflow),
                        name(inside));
@@ -32,22 +31,54 @@ void check_inflow_phases(const Case& input, const Mesh<dim>& mesh) {
   }
 }
 
+template <int dim>
+void check_held_pressure(const Case& input, const Case::Boundary& boundary, std::span<const StartingFacet<dim>> start) {
+  const PcSaft eos(input.mixture);
+  try {
+    for (const auto& facet : start)
+      std::ignore = boundary.condition.held.density(eos, facet.phase, facet.state.density);
+  } catch (const StateError& error) {
+    throw InputError("{} holds a pressure that the phase next to it cannot have; {}", boundary.where, error.what());
+  }
+}
+
+template <int dim>
+struct Flow {
+  explicit Flow(FlowState flow) : mesh(flow.mesh) { std::ranges::move(flow.fields, fields.arrays().begin()); }
+
+  Mesh<dim> mesh;
+  Fields<dim> fields;
+};
+
+/// A checkpoint does not hold the start, so a run that is under way makes it again from its case.
+template <int dim>
+std::vector<BoundaryCondition<dim>> conditions_of(const Case& input, const Flow<dim>& flow, bool under_way) {
+  std::optional<Flow<dim>> remade;
+  std::vector<BoundaryCondition<dim>> conditions;
+  for (const std::string& side : flow.mesh.boundary_names()) {
+    const Case::Boundary& boundary = boundary_named(input, side);
+    const BoundaryCondition<3>& given = boundary.condition;
+    BoundaryCondition<dim> condition{given.type, in_dimension<dim>(given.inflow), given.held};
+    if (condition.continues_start()) {
+      if (under_way && !remade) remade.emplace(initial_state(input).flow);
+      const Flow<dim>& start = remade ? *remade : flow;
+      condition.start = starting_facets(start.mesh, start.fields, side);
+    }
+    if (condition.type == BoundaryType::pressure) check_held_pressure<dim>(input, boundary, condition.start);
+    conditions.push_back(std::move(condition));
+  }
+  return conditions;
+}
+
 }  // namespace
 
 template <int dim>
 Simulation<dim> make_simulation(const Case& input, FlowState flow, InterfaceSolver& solver, const Tally& tally) {
-  Mesh<dim> mesh(flow.mesh);
-  flow.mesh = {};
-  check_inflow_phases(input, mesh);
-  std::vector<BoundaryCondition<dim>> conditions;
-  for (const std::string& side : mesh.boundary_names()) {
-    const BoundaryCondition<3>& condition = boundary_named(input, side).condition;
-    conditions.push_back({condition.type, in_dimension<dim>(condition.inflow)});
-  }
-  Fields<dim> fields;
-  std::ranges::move(flow.fields, fields.arrays().begin());
+  Flow<dim> now(std::move(flow));
+  check_inflow_phases(input, now.mesh);
+  const auto conditions = conditions_of(input, now, tally.steps > 0);
   try {
-    return {std::move(mesh), std::move(fields), conditions, input.scheme, solver, tally};
+    return {std::move(now.mesh), std::move(now.fields), conditions, input.scheme, solver, tally};
   } catch (const StateError& error) {
     throw InputError("the state to start from, in the case or its checkpoint, is {}", error.what());
   }

@@ -1,6 +1,9 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 hmm_library(hmm_scheme
+  boundaries.cpp
+  boundary_condition.cpp
+  boundary_waves.cpp
   evaluate_kernel.cpp
   interface_coupling.cpp
   interface_impulses.cpp

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <cassert>
 #include <limits>
 
-#include "hmm/core/phase_equilibrium.hpp"
 #include "hmm/solver/mesh/connectivity.hpp"
 #include "hmm/solver/scheme/parallel.hpp"
 
@@ -20,27 +20,15 @@ Simulation<dim>::Simulation(Mesh<dim> mesh, Fields<dim> fields, std::span<const 
       interface_solver_(&interface_solver),
       eos_(interface_solver.mixture()),
       fluid_(eos_, settings.diffusivity),
+      boundaries_(boundaries, eos_, fluid_),
       tally_(tally),
       interface_(settings.surface_tension) {
   assert(boundaries.size() == mesh_.boundary_names().size());
-  for (const BoundaryCondition<dim>& condition : boundaries) {
-    Boundary boundary{.type = condition.type, .inflow = {}, .signal_speed = 0};
-    if (condition.type == BoundaryType::inflow) {
-      const EosState state = eos_.state(condition.inflow.density);
-      const auto& hessian = state.hessian_residual;
-      const Thermodynamics<> values{
-          state.pressure, state.mu_residual[0] - state.mu_residual[1], {hessian[0][0], hessian[0][1], hessian[1][1]}};
-      const bool liquid = phase_of(eos_, condition.inflow.density) == FluidPhase::liquid;
-      const auto inflow = fluid_.evaluate(Conserved<dim>::from(condition.inflow), values, liquid, 0.0);
-      boundary.inflow = inflow.state;
-      boundary.signal_speed = inflow.signal_speed;
-    }
-    boundaries_.push_back(boundary);
-  }
   for (Index cell = 0; cell < mesh_.cell_count(); ++cell) {
     if (!fluid_.physical(fields_[cell]))
       throw StateError("outside the physical range: " + describe(cell, fields_[cell]));
   }
+  if (const auto stop = boundaries_.follow(mesh_, fields_, true)) throw StateError("not valid: " + stop->message);
   // Room for a repair's cells, taken now so that the first one leaves no holes in the heap.
   for (std::vector<double>& array : fields_.arrays()) array.reserve(array.size() + array.size() / 10);
   mesh_.set_threads(settings_.threads);
@@ -135,11 +123,7 @@ void Simulation<dim>::evaluate_cells() {
     stable_step_ = std::min(stable_step_, report.stable_step);
     spinodal_cells_ += report.counted;
   }
-  for (const Index facet : mesh_.boundary_facets()) {
-    const Boundary& boundary = boundaries_[mesh_.boundary_id(facet)];
-    if (boundary.type != BoundaryType::inflow) continue;
-    stable_step_ = std::min(stable_step_, mesh_.widths()[mesh_.facet_cells()[facet].inner] / boundary.signal_speed);
-  }
+  stable_step_ = std::min(stable_step_, boundaries_.stable_step(mesh_));
   // At the limit itself a checkerboard of pressures is only just stable, and the slopes tip it over.
   if (dim > 1 && second_order()) stable_step_ *= 0.9;
   stable_step_ = std::min(stable_step_, interface_.stable_step(mesh_, fields_));
@@ -167,25 +151,18 @@ void Simulation<dim>::solve_interface(bool reconstructed, double dt) {
 template <int dim>
 void Simulation<dim>::store_boundary_fluxes(double dt) {
   const FacetRange facets = mesh_.boundary_facets();
+  const double time = tally_.time + (second_order() ? dt / 2 : 0);
+  std::atomic<Index> spinodal_facets = 0;
   for_each_index(static_cast<Index>(facets.size()), settings_.threads, [&](Index i) {
     const Index facet = facets[i];
-    const Index cell = mesh_.facet_cells()[facet].inner;
-    const Boundary& boundary = boundaries_[mesh_.boundary_id(facet)];
     const double area = norm(mesh_.mean_area_normals()[facet]);
     const Vector<dim> normal = mesh_.mean_area_normals()[facet] * (1 / area);
-    const double exposure = area * dt;
-    const LocalState<dim> inner = state_at(cell, facet, second_order());
-    if (boundary.type == BoundaryType::wall) {
-      fluxes_[facet] = wall_flux(inner, normal).scaled(exposure);
-      return;
-    }
-    LocalState<dim> ghost = boundary.type == BoundaryType::inflow ? boundary.inflow
-                            : second_order()                      ? profiles_[cell].mean()
-                                                                  : inner;
-    ghost.slip_viscosity = inner.slip_viscosity;
-    fluxes_[facet] = {};
-    add_bulk_flux(fluxes_[facet], inner, ghost, {.normal = normal, .speed = 0, .exposure = exposure}, 1);
+    const LocalState<dim> inner = state_at(mesh_.facet_cells()[facet].inner, facet, second_order());
+    const auto [flux, beyond_spinodal] = boundaries_.crossing(mesh_, facet, inner, normal, time);
+    fluxes_[facet] = flux.scaled(area * dt);
+    if (beyond_spinodal) ++spinodal_facets;
   });
+  spinodal_facets_ = spinodal_facets;
 }
 
 template <int dim>
@@ -239,7 +216,7 @@ void Simulation<dim>::book_step(double time) {
   tally_.time = time;
   ++tally_.steps;
   tally_.cell_steps += mesh_.cell_count();
-  tally_.spinodal_cell_steps += spinodal_cells_;
+  tally_.spinodal_cell_steps += spinodal_cells_ + spinodal_facets_;
   for (const BlockReport& report : reports_) tally_.slip_limited_cell_steps += report.counted;
   for (const InterfaceAnswer& answer : interface_.answers()) {
     ++tally_.interface_states;
@@ -261,7 +238,8 @@ std::optional<Stop> Simulation<dim>::move_mesh() {
   const RemeshReport report = mesh_.remesh(arrays);
   tally_.remesh_operations += report.operations;
   if (report.operations > 0) list_interface_cells();
-  return report.stop;
+  const auto stranded = boundaries_.follow(mesh_, fields_, report.operations > 0);
+  return report.stop ? report.stop : stranded;
 }
 
 template <int dim>

@@ -6,20 +6,13 @@
 #include <vector>
 
 #include "hmm/core/pcsaft.hpp"
+#include "hmm/solver/scheme/boundaries.hpp"
 #include "hmm/solver/scheme/bulk_kernels.hpp"
 #include "hmm/solver/scheme/interface_coupling.hpp"
 #include "hmm/solver/scheme/scratch_array.hpp"
 #include "hmm/solver/scheme/tally.hpp"
 
 namespace hmm {
-
-enum class BoundaryType : std::uint8_t { wall, inflow, outflow };
-
-template <int dim>
-struct BoundaryCondition {
-  BoundaryType type = BoundaryType::wall;
-  FluidState<dim> inflow{};
-};
 
 struct SchemeSettings {
   int order = 2;
@@ -35,7 +28,8 @@ template <int dim>
 class Simulation {
 public:
   /// `boundaries` has an entry for each of the mesh's boundary names. The mixture is that of `interface_solver`, which
-  /// must outlive this. Throws StateError if a cell or an inflow is outside the physical range.
+  /// must outlive this. Throws StateError if a cell is outside the physical range, or an open boundary has no valid
+  /// state for the phase beside it.
   Simulation(Mesh<dim> mesh, Fields<dim> fields, std::span<const BoundaryCondition<dim>> boundaries,
              const SchemeSettings& settings, InterfaceSolver& interface_solver, const Tally& tally = {});
 
@@ -62,6 +56,7 @@ public:
   [[nodiscard]] const Mesh<dim>& mesh() const { return mesh_; }
   [[nodiscard]] const Fields<dim>& fields() const { return fields_; }
   [[nodiscard]] double pressure(Index cell) const { return states_[cell].local.primitives.pressure(); }
+  [[nodiscard]] const Boundaries<dim>& boundaries() const { return boundaries_; }
   [[nodiscard]] const PcSaft& eos() const { return eos_; }
   [[nodiscard]] const SchemeSettings& settings() const { return settings_; }
   [[nodiscard]] const Tally& tally() const { return tally_; }
@@ -69,12 +64,6 @@ public:
   [[nodiscard]] Index spinodal_cells() const { return spinodal_cells_; }
 
 private:
-  struct Boundary {
-    BoundaryType type;
-    LocalState<dim> inflow;
-    double signal_speed;
-  };
-
   template <class Plan>
   std::optional<Stop> step(double time, const Plan& plan_motion);
 
@@ -99,7 +88,7 @@ private:
   InterfaceSolver* interface_solver_;
   PcSaft eos_;
   Fluid fluid_;
-  std::vector<Boundary> boundaries_;
+  Boundaries<dim> boundaries_;
   Tally tally_;
 
   // All that follows is derived from mesh and fields, and kept only to spare the step any allocation.
@@ -113,6 +102,7 @@ private:
   std::vector<BlockReport> reports_;
   double stable_step_ = 0;
   Index spinodal_cells_ = 0;
+  Index spinodal_facets_ = 0;  ///< of the boundary, in the step under way
 };
 
 }  // namespace hmm

@@ -3,3 +3,5 @@ hmm_test(scheme_test SOURCES accuracy_test.cpp plain_step_test.cpp robustness_te
 hmm_test(interface_test SOURCES interface_test.cpp LIBRARIES hmm_scheme hmm_model)
 hmm_test(allocation_test SOURCES allocation_test.cpp LIBRARIES hmm_scheme)
 hmm_test(surface_tension_test SOURCES curvature_test.cpp surface_tension_test.cpp LIBRARIES hmm_scheme hmm_model)
+hmm_test(boundary_test SOURCES boundary_waves_test.cpp leaving_waves_test.cpp open_stream_test.cpp LIBRARIES hmm_scheme)
+hmm_pytest(test_open_boundaries.py)

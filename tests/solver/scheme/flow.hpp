@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <cstdlib>
 #include <functional>
+#include <map>
 #include <numbers>
 
 #include "hmm/solver/mesh/generate.hpp"
@@ -12,6 +14,8 @@ namespace hmm::test {
 
 inline constexpr double pi = std::numbers::pi;
 inline constexpr std::array<double, 2> no_friction{1e30, 1e30};
+
+inline const bool full_size = std::getenv("HMM_FULL_SIZE") != nullptr;
 
 inline InterfaceSolver& closure() {
   static const auto solver = untrained_closure(argon_methane());
@@ -33,15 +37,27 @@ struct Flow {
   BoundaryCondition<dim> boundary{};
   bool all_vertices_move = false;
   double side = 1;
+  std::optional<Domain> domain{};                         ///< in place of the cube
+  std::map<std::string, BoundaryCondition<dim>> sides{};  ///< those that differ from `boundary`
+
+  [[nodiscard]] std::vector<BoundaryCondition<dim>> conditions(const Mesh<dim>& mesh, const Fields<dim>& fields) const {
+    std::vector<BoundaryCondition<dim>> all;
+    for (const std::string& name : mesh.boundary_names()) {
+      all.push_back(sides.contains(name) ? sides.at(name) : boundary);
+      all.back().start = starting_facets(mesh, fields, name);
+    }
+    return all;
+  }
 
   [[nodiscard]] Simulation<dim> start(InterfaceSolver& solver = closure()) const {
-    Mesh<dim> mesh(fit_interface(box_domain(dim, {{0, 0, 0}, {side, side, side}}, side / cells_across), regions).mesh);
+    const shapes::Box cube{{0, 0, 0}, {side, side, side}};
+    Mesh<dim> mesh(fit_interface(domain ? *domain : box_domain(dim, cube, side / cells_across), regions).mesh);
     if (all_vertices_move) mesh.free_all_vertices();
     Fields<dim> fields(mesh.cell_count());
     for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
       fields.set(cell, Conserved<dim>::from(state(mesh.centroids()[cell], mesh.phases()[cell])));
     }
-    const std::vector boundaries(mesh.boundary_names().size(), boundary);
+    const auto boundaries = conditions(mesh, fields);
     return {std::move(mesh), std::move(fields), boundaries, settings, solver};
   }
 };
@@ -95,6 +111,14 @@ template <int dim>
 Inventory inventory(const Simulation<dim>& simulation) {
   const Totals all = totals(simulation);
   return {all.mass(), all.momentum()};
+}
+
+template <int dim>
+void expect_conserved(const Simulation<dim>& simulation, const Inventory& start) {
+  const ConservationErrors errors = conservation_errors(simulation, start);
+  EXPECT_LT(errors.mass[0], 1e-13);
+  EXPECT_LT(errors.mass[1], 1e-13);
+  EXPECT_LT(errors.momentum, 1e-13);
 }
 
 /// Shows a figure that the manual quotes.

@@ -15,14 +15,6 @@ namespace {
 
 using testing::HasSubstr;
 
-template <int dim>
-void expect_conserved(const Simulation<dim>& simulation, const Inventory& start) {
-  const ConservationErrors errors = conservation_errors(simulation, start);
-  EXPECT_LT(errors.mass[0], 1e-13);
-  EXPECT_LT(errors.mass[1], 1e-13);
-  EXPECT_LT(errors.momentum, 1e-13);
-}
-
 std::vector<PhaseRegion> droplet(double radius) { return liquid_in({shapes::Ball{{0.45, 0.48, 0.5}, radius}}); }
 
 template <int dim>
@@ -34,7 +26,9 @@ Vector<dim> random_vector(std::mt19937& random, double size) {
 
 template <int dim>
 void survive_random_vapors(int cells_across, int cases) {
-  for (int seed = 0; seed < cases; ++seed) {
+  using enum BoundaryType;
+  constexpr std::array types{inflow, wall, outflow, wall, pressure};
+  for (int seed = 0; seed < (full_size ? 20 * cases : cases); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     // Every cell has a state of its own, and half of them lack a species.
@@ -45,12 +39,11 @@ void survive_random_vapors(int cells_across, int cases) {
       return state;
     };
     const double diffusivity = std::array{1e30, 1.0, 1e-9}[seed % 3];
-    auto simulation =
-        Flow<dim>{.cells_across = cells_across,
-                  .state = any_vapor,
-                  .settings = {.order = 1 + seed % 2, .diffusivity = {diffusivity, diffusivity}},
-                  .boundary = {seed % 5 == 0 ? BoundaryType::inflow : BoundaryType::wall, any_vapor({}, {})}}
-            .start();
+    auto simulation = Flow<dim>{.cells_across = cells_across,
+                                .state = any_vapor,
+                                .settings = {.order = 1 + seed % 2, .diffusivity = {diffusivity, diffusivity}},
+                                .boundary = {types[seed % 5], any_vapor({}, {}), {.pressure = 5e4}}}
+                          .start();
     const Inventory start = inventory(simulation);
     EXPECT_NO_THROW(run_to(simulation, 2e-3));
     expect_conserved(simulation, start);

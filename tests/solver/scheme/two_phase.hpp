@@ -1,13 +1,9 @@
 #pragma once
 
-#include <cstdlib>
-
 #include "hmm/solver/surrogate/model.hpp"
 #include "solver/scheme/flow.hpp"
 
 namespace hmm::test {
-
-inline const bool full_size = std::getenv("HMM_FULL_SIZE") != nullptr;
 
 inline Model& shipped(Constraints constraints = Constraints::thermodynamic) {
   static const std::array models{load_model(shipped_model(Constraints::mass)),

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <span>
+
+#include "hmm/solver/scheme/boundary_condition.hpp"
+#include "hmm/solver/scheme/flux.hpp"
+
+namespace hmm {
+
+/// What lies outside each facet of the boundary, and the flux through it.
+///
+/// Outside an inflow lies its given state. Outside the other open boundaries lies what was inside at the start, at the
+/// nearest place of that boundary that had the facet's phase. So it depends on the start and the present mesh alone,
+/// and not on how facets and contact lines have moved in between.
+template <int dim>
+class Boundaries {
+public:
+  /// One condition for each of the mesh's boundary names. Throws StateError if one of them has no valid state.
+  Boundaries(std::span<const BoundaryCondition<dim>> conditions, const PcSaft& eos, const Fluid& fluid);
+
+  Boundaries(Boundaries&&) noexcept = default;
+  Boundaries& operator=(Boundaries&&) noexcept = default;
+  ~Boundaries() = default;
+
+  /// Call at first and after every step. Says so if a phase lies on an open boundary that has no state for it; no step
+  /// may then follow.
+  [[nodiscard]] std::optional<Stop> follow(const Mesh<dim>& mesh, const Fields<dim>& fields, bool renumbered);
+
+  /// The limit that the waves from outside set.
+  [[nodiscard]] double stable_step(const Mesh<dim>& mesh) const;
+
+  /// How far the species slip past each other outside before friction stops them, in m: the most on any open boundary.
+  [[nodiscard]] double slip_range() const;
+
+  struct Crossing {
+    Flux<dim> flux;  ///< per area and time
+    bool beyond_spinodal;
+  };
+
+  /// `inner` is the state beside the facet at `time`.
+  [[nodiscard]] Crossing crossing(const Mesh<dim>& mesh, Index facet, const LocalState<dim>& inner,
+                                  const Vector<dim>& normal, double time) const;
+
+private:
+  struct Outside {
+    Vector<dim> place;
+    Primitives<dim> state;  ///< at the start
+    double sound_speed;
+    double volume_contrast;  ///< the difference of the partial specific volumes, times the density
+    double signal_speed;
+    double slip_range;
+    double friction_rate;  ///< at which its slip decays, 1/s
+  };
+
+  /// The part of a boundary that one phase lies on.
+  struct Part {
+    std::vector<Outside> outsides;  ///< in the order of `rank`
+    double area = 0;
+    double added_outflow = 0;  ///< the volume per time that leaves beyond that of the start
+  };
+
+  struct Side {
+    BoundaryType type;
+    std::array<Part, 2> by_phase;
+  };
+
+  struct Facet {
+    const Outside* outside = nullptr;  ///< null at a wall
+    double pressure_shift = 0;
+  };
+
+  [[nodiscard]] std::optional<Stop> find_outsides(const Mesh<dim>& mesh, bool renumbered);
+  void resist_uneven_backflow(const Mesh<dim>& mesh, const Fields<dim>& fields);
+  [[nodiscard]] Part& part_of(const Mesh<dim>& mesh, Index facet);
+  [[nodiscard]] Side side_of(const BoundaryCondition<dim>& condition, const Fluid& fluid) const;
+  [[nodiscard]] Outside outside_of(const Conserved<dim>& state, CellPhase phase, const Fluid& fluid) const;
+  [[nodiscard]] static double rank(const Vector<dim>& place);
+  [[nodiscard]] static const Outside& nearest(std::span<const Outside> outsides, const Vector<dim>& place);
+
+  PcSaft eos_;
+  std::vector<Side> sides_;
+  std::vector<Facet> facets_;  ///< from the first boundary facet on
+};
+
+}  // namespace hmm
