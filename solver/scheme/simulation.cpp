@@ -56,7 +56,7 @@ std::optional<Stop> Simulation<dim>::step(double time, const Plan& plan_motion) 
   }
   watch.lap(tally_.model_seconds);
 
-  if (!plan_motion(dt)) return Stop{Stop::Kind::distortion, "the interface's motion in one step would crush a cell"};
+  if (!plan_motion(dt)) return mesh_.failed_plan();
   watch.lap(tally_.mesh_seconds);
 
   if (second_order()) {
