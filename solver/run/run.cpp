@@ -274,6 +274,7 @@ std::optional<Stop> run_in_dimension(const Case& input, const RunOptions& option
 
   StateRecorder recorder(*model.solver, record.visited);
   Simulation<dim> simulation = make_simulation<dim>(input, std::move(flow), recorder, tally);
+  if (const auto warning = open_boundary_warning(simulation)) log_warning("{}", *warning);
   if (const auto stop = check_step(input, simulation.stable_step()); stop && tally.time < input.end && !record.stop) {
     throw InputError("{}", stop->message);
   }
