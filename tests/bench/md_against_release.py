@@ -11,6 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -52,12 +53,24 @@ def compare(name, ours, theirs):
     return largest
 
 
+def time_the_domain(builds, count):
+    """On the first samples of the shipped data set, which cover the domain evenly."""
+    with h5py.File(ROOT / "data" / "argon-methane-110K.h5", locking=False) as file:
+        rows = file["inputs"][:count]
+    options = "--liquid {},{} --liquid-slip {} --vapor {},{} --vapor-velocity {} --vapor-slip {}"
+    ours, theirs = np.array([[replica(build, options.format(*row), 1)[0] for build in builds] for row in rows]).T
+    print(f"the domain: {theirs.sum() / ours.sum():.2f} times as fast, {ours.mean():.2f} s a replica")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("release", type=Path, help="the folder with the other release's programs")
-    parser.add_argument("--replicas", type=int, default=40)
+    parser.add_argument("--replicas", type=int, default=40, help="of each problem; 0 only times the domain")
     arguments = parser.parse_args()
     builds = Path(os.environ.get("HMM_BIN", ROOT / "build" / "bin")), arguments.release
+    time_the_domain(builds, 40)
+    if arguments.replicas == 0:
+        return
     largest = 0
     for name, problem in PROBLEMS.items():
         # Taking turns keeps a busy neighbour from favouring either. Seeds differ, so that the means are independent.
