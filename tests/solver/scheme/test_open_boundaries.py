@@ -187,3 +187,26 @@ def test_the_resolved_case_keeps_a_held_pressure_and_a_restart_notices_another(r
     run("hmm-run", *again, *settings("time.end=0.002"))
     for change in ("boundary.x_min.mole_fraction=0.3", "boundary.x_max.pressure=2e5"):
         assert 'another "boundary"' in run("hmm-run", *again, *settings(change), code=2).stderr
+
+
+@pytest.mark.parametrize(
+    "length, diffusivity, entry, warns",
+    [
+        (1e-3, 1, OUTFLOW, True),
+        (1, 1, OUTFLOW, False),
+        (1e-3, 1e-7, OUTFLOW, False),
+        (1e-3, 1, "{ type = 'wall' }", False),
+    ],
+)
+def test_species_that_slip_across_the_whole_domain_get_a_warning(run, tmp_path, length, diffusivity, entry, warns):
+    (tmp_path / "case.toml").write_text(
+        case(box([0], [length], length / 10), 1e-6, region("vapor"), boundary(x_max=entry))
+    )
+    arguments = [
+        tmp_path / "case.toml",
+        "--check",
+        "--model",
+        "untrained",
+        *settings(f"physics.diffusivity={diffusivity}"),
+    ]
+    assert ("the open boundaries reflect" in run("hmm-run", *arguments).stderr) == warns
