@@ -114,11 +114,11 @@ Inventory inventory(const Simulation<dim>& simulation) {
 }
 
 template <int dim>
-void expect_conserved(const Simulation<dim>& simulation, const Inventory& start) {
+void expect_conserved(const Simulation<dim>& simulation, const Inventory& start, double tolerance = 1e-13) {
   const ConservationErrors errors = conservation_errors(simulation, start);
-  EXPECT_LT(errors.mass[0], 1e-13);
-  EXPECT_LT(errors.mass[1], 1e-13);
-  EXPECT_LT(errors.momentum, 1e-13);
+  EXPECT_LT(errors.mass[0], tolerance);
+  EXPECT_LT(errors.mass[1], tolerance);
+  EXPECT_LT(errors.momentum, tolerance);
 }
 
 /// Shows a figure that the manual quotes.
