@@ -62,7 +62,7 @@ def test_another_project_calls_the_equation_of_state_the_md_and_a_model(prefix, 
 
     coexistence = probe("coexistence", "--fraction", 0.3)
     assert found["pressure"] == pytest.approx(coexistence["pressure"], rel=1e-5)
-    # Most of what arrives condenses. The MD is one small, noisy run.
+    # Most of what arrives condenses. The MD's standard error is a tenth of that.
     arriving = -500 * coexistence["vapor_density"][0]
     assert found["model_argon_flux"] == pytest.approx(arriving, rel=0.4)
-    assert found["md_argon_flux"] == pytest.approx(arriving, rel=0.6)
+    assert found["md_argon_flux"] == pytest.approx(arriving, rel=0.5)

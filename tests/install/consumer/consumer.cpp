@@ -11,11 +11,17 @@ int main() {
   const hmm::RiemannProblem problem{.liquid = {.density = rest.liquid_density},
                                     .vapor = {.density = rest.vapor_density, .velocity = -500}};
 
-  const hmm::Replica md = hmm::md::solve_riemann(mixture, {.particles = 1024}, problem, {});
+  // In so small a box only a few molecules condense, so one replica is mostly noise.
+  constexpr std::uint64_t replicas = 16;
+  double md_flux = 0;
+  for (std::uint64_t replica = 0; replica < replicas; ++replica) {
+    const hmm::Replica md = hmm::md::solve_riemann(mixture, {.particles = 1024}, problem, {.replica = replica});
+    md_flux += md.solution.mass_flux[0] / replicas;
+  }
 
   hmm::InterfaceAnswer answer;
   hmm::load_model(MODEL_FILE, mixture)->solve({&problem, 1}, {}, {&answer, 1});
 
-  std::cout << "pressure " << rest.pressure << "\nmd_argon_flux " << md.solution.mass_flux[0] << "\nmodel_argon_flux "
+  std::cout << "pressure " << rest.pressure << "\nmd_argon_flux " << md_flux << "\nmodel_argon_flux "
             << answer.solution.mass_flux[0] << '\n';
 }
