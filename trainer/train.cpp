@@ -53,7 +53,7 @@ LossTerms loss_terms(const Examples& all, std::span<const Example> part) {
 void warn_of_weak_regions(std::span<const RegionReport> regions) {
   for (const RegionReport& region : regions) {
     if (region.beats_closure()) continue;
-    log_warning("{}, the network is no better than the untrained closure, on {} validation samples; more data may help",
+    log_warning("{}, the network is no better than the untrained closure (validation samples: {}); more data may help",
                 region.name, region.samples);
   }
 }

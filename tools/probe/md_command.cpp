@@ -33,7 +33,7 @@ public:
     options.integer("--threads", threads_, 1, 4096, "Replicas that run side by side");
     options.file("--profile", profile_file_, "FILE.csv",
                  "Write the final densities, velocities and temperature along x");
-    options.file("--trajectory", trajectory_file_, "FILE.xyz", "Write the first replica as extended XYZ");
+    options.file("--trajectory", trajectory_file_, "FILE.xyz", "Write a run of the whole box as extended XYZ");
     options.integer("--frames", frames_, 1, 10'000, "Trajectory frames after the first; at most one in 10 steps");
     options.number("--duration", duration_, "Simulated time, s; by default from the mixture");
     options.number("--time-step", time_step_, "s; by default from the mixture");

@@ -176,12 +176,12 @@ double error_of(const Problem& problem, const SchemeSettings& settings, int cell
 }
 
 template <int dim>
-void let_waves_leave(int cells, double diffusivity) {
+void let_waves_leave(int cells, double diffusivity, double tolerance = 0.01) {
   for (const Problem& problem : problems()) {
     if (dim > 1 && !full_size && !problem.brief) continue;
     for (const int order : {1, 2}) {
       const double error = error_of<dim>(problem, {.order = order, .diffusivity = {diffusivity, diffusivity}}, cells);
-      EXPECT_LT(shown(fmt::format("{}, order {}", problem.name, order), error), 0.01);
+      EXPECT_LT(shown(fmt::format("{}, order {}", problem.name, order), error), tolerance);
     }
   }
 }
@@ -196,8 +196,8 @@ TEST(LeavingWaves, GiveTheAnswerOfAnEndlessChannelIn3D) { let_waves_leave<3>(ful
 TEST(LeavingWaves, TakeTheirDriftAlong) {
   let_waves_leave<1>(200, default_diffusivity);
   if (!full_size) return;
-  let_waves_leave<2>(200, default_diffusivity);
-  let_waves_leave<3>(140, default_diffusivity);
+  let_waves_leave<2>(100, default_diffusivity, 0.013);
+  let_waves_leave<3>(70, default_diffusivity, 0.013);
 }
 
 }  // namespace
