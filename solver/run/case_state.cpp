@@ -53,8 +53,7 @@ std::string vector_text(const Vector<3>& vector, int dimension) {
 
 std::string state_text(const FluidState<3>& state, int dimension, const Mixture& mixture, std::string_view separator) {
   const auto per_species = [&](const std::string& first, const std::string& second) {
-    return fmt::format("{{ {} = {}, {} = {} }}", mixture.species[0].name, first, mixture.species[1].name,
-                       second);
+    return fmt::format("{{ {} = {}, {} = {} }}", mixture.species[0].name, first, mixture.species[1].name, second);
   };
   return fmt::format("density = {}{}velocity = {}",
                      per_species(toml_real(state.density[0]), toml_real(state.density[1])), separator,
