@@ -21,10 +21,13 @@ bool SampleSequence::is_near_equilibrium(SampleIndex sample) const {
 RiemannProblem SampleSequence::problem(SampleIndex sample) {
   if (campaign_.visited) return campaign_.visited->problems[sample];
   const SampleIndex near_before = count_near_equilibrium(campaign_, sample);
-  if (is_near_equilibrium(sample)) return near_.sample(near_before);
+  if (is_near_equilibrium(sample)) {
+    const auto stored = stored_(sample);
+    return stored ? *stored : near_.sample(near_before);
+  }
   for (; next_ <= sample; ++next_) {
     if (is_near_equilibrium(next_)) continue;
-    if (const auto stored = stored_ ? stored_(next_) : std::nullopt) {
+    if (const auto stored = stored_(next_)) {
       wide_.append(*stored);
     } else {
       wide_.draw_next();

@@ -19,7 +19,8 @@ public:
   /// Gives a sample's problem if it is stored, which saves drawing it again.
   using Stored = std::function<std::optional<RiemannProblem>(SampleIndex)>;
 
-  explicit SampleSequence(const Campaign& campaign, Stored stored = {});
+  explicit SampleSequence(
+      const Campaign& campaign, Stored stored = [](SampleIndex) { return std::nullopt; });
 
   RiemannProblem problem(SampleIndex sample);
 

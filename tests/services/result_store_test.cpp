@@ -4,6 +4,7 @@
 
 #include "hmm/core/atomic_file.hpp"
 #include "hmm/core/text_file.hpp"
+#include "hmm/services/coordinator/near_equilibrium.hpp"
 #include "hmm/services/coordinator/sampler.hpp"
 #include "support/scratch.hpp"
 
@@ -123,6 +124,19 @@ TEST(ShippedDataset, BelongsToItsCampaignAndHoldsItsSequence) {
   for (const auto& sample : dataset.samples) {
     while (std::ssize(sampler.samples()) <= sample.index) sampler.draw_next();
     ASSERT_EQ(sample.problem.row(), sampler.samples().back().row()) << sample.index;
+  }
+}
+
+TEST(ShippedDataset, NearEquilibriumBelongsToItsCampaignAndHoldsItsSequence) {
+  const fs::path file = HMM_SOURCE_DIR "/data/argon-methane-110K-near-equilibrium.h5";
+  const Campaign campaign = read_campaign(HMM_SOURCE_DIR "/examples/campaigns/shipped-near-equilibrium.toml");
+  const Dataset dataset = read_dataset(file);
+  check_same_campaign(campaign, {dataset.mixture, dataset.campaign, dataset.md_protocol}, file);
+  const NearEquilibriumSampler sampler(campaign.mixture, campaign.seed);
+  for (const auto& sample : dataset.samples) {
+    const RiemannProblem::Row stored = sample.problem.row(), drawn = sampler.sample(sample.index).row();
+    // Another processor may round the seventh digit the other way.
+    for (std::size_t i = 0; i < drawn.size(); ++i) ASSERT_NEAR(stored[i], drawn[i], 2e-6 * std::abs(drawn[i]));
   }
 }
 
