@@ -159,10 +159,13 @@ struct Mass {
 };
 
 /// Kinetic theory on the vapor's side and one wave on the liquid's. With all coefficients zero it is the untrained
-/// closure. docs/method.md derives it.
-struct Thermodynamic {
-  static constexpr std::size_t input_count = Mass::input_count + 1;
-  static constexpr std::size_t coefficient_count = 10;
+/// closure, in either version of the model format. docs/method.md derives it.
+template <int format_version>
+struct ThermodynamicLayers {
+  /// Version 2 adds each species' undersaturation to the inputs, and gives its flux coefficients of its own.
+  static constexpr bool has_gain = format_version >= 2;
+  static constexpr std::size_t input_count = Mass::input_count + (has_gain ? 3 : 1);
+  static constexpr std::size_t coefficient_count = has_gain ? 16 : 10;
 
   template <class Real>
   static std::array<Real, input_count> encode(const LayerConstants& constants, const Inputs<Real>& in,
@@ -171,7 +174,12 @@ struct Thermodynamic {
     std::ranges::copy(Mass::encode(constants, in), code.begin());
     // What the vapor meets is the liquid behind its wave.
     code[Mass::input_count - 1] = in.vapor_velocity - features.reference_velocity;
-    code.back() = features.reference_velocity;
+    code[Mass::input_count] = features.reference_velocity;
+    if constexpr (has_gain) {
+      const auto [gap, sum] = pressure_gaps(constants, in, features);
+      // The hundredth keeps this finite and smooth for a species that both phases lack.
+      for (const auto a : each_species) code[Mass::input_count + 1 + a] = gap[a] / (sum[a] + 0.01 * (sum[0] + sum[1]));
+    }
     return code;
   }
 
@@ -220,6 +228,11 @@ private:
     Pair<Real> density_factor;    ///< of the vapor's wave state
     Real stress_correction;       ///< relative to the thermal part of the load
     Real free_velocity;           ///< of the liquid under the reference load, m/s
+
+    // From version 2 on, the flux has these, and the evaporation above only shapes the vapor's wave state and load.
+    Pair<Real> flux_evaporation;  ///< kg/(m^2 s)
+    Pair<Real> gain;              ///< in a slow vapor, from 1/2 to 2
+    Pair<Real> drift_gain;        ///< how much more than free flight the drift brings, from -0.6 to 0.6
   };
 
   template <class Real>
@@ -229,23 +242,36 @@ private:
     Real load;
   };
 
+  /// The difference and the sum of each species' ideal pressures, at equilibrium and in the vapor. Pa.
+  template <class Real>
+  struct PressureGaps {
+    Pair<Real> gap, sum;
+  };
+
+  template <class Real>
+  static PressureGaps<Real> pressure_gaps(const LayerConstants& constants, const Inputs<Real>& in,
+                                          const Features<Real>& features) {
+    PressureGaps<Real> pressures;
+    for (const auto a : each_species) {
+      const double rt = square(constants.thermal_speed[a]);
+      pressures.gap[a] = rt * (features.equilibrium_density[a] - in.vapor_density[a]);
+      pressures.sum[a] = rt * (features.equilibrium_density[a] + in.vapor_density[a]);
+    }
+    return pressures;
+  }
+
   /// The squared distance from equilibrium between the vapor and the reference liquid, without dimension.
   template <class Real>
   static Real disequilibrium(const LayerConstants& constants, const Inputs<Real>& in, const Features<Real>& features) {
-    Pair<Real> gap;
-    Pair<Real> sum;
-    for (const auto a : each_species) {
-      const double rt = square(constants.thermal_speed[a]);
-      gap[a] = rt * (features.equilibrium_density[a] - in.vapor_density[a]);
-      sum[a] = rt * (features.equilibrium_density[a] + in.vapor_density[a]);
-    }
+    const auto [gap, sum] = pressure_gaps(constants, in, features);
     const Real slip_energy = PhaseCode<Real>(constants, in.liquid_density, in.liquid_slip).slip_energy +
                              PhaseCode<Real>(constants, in.vapor_density, in.vapor_slip).slip_energy;
     return (square(gap[0]) + square(gap[1])) / square(sum[0] + sum[1]) +
            (square(in.vapor_velocity - features.reference_velocity) + slip_energy) / square(constants.mean_speed() / 2);
   }
 
-  /// Only the sticking acts at equilibrium. The bounds on the other terms keep them from making a second rest state.
+  /// Only the sticking and the gains act at equilibrium. The bounds keep the other terms from making a second rest
+  /// state, and the gains from producing free energy.
   template <class Real>
   static Closure<Real> interpret(const LayerConstants& constants, const Inputs<Real>& in,
                                  const Features<Real>& features, const std::array<Real, coefficient_count>& c) {
@@ -259,9 +285,18 @@ private:
                                 in.vapor_velocity - slip_per_density * in.vapor_density[0]};
     for (const auto a : each_species) {
       closure.sticking[a] = sigmoid(c[a] + 2.1972245773362196);  // 0.9 untrained
-      closure.evaporation[a] = constants.thermal_speed[a] / root_two_pi * closure.sticking[a] *
-                               features.equilibrium_density[a] * exp(2.5 * gate * bounded(0.4 * c[2 + a]));
+      const auto evaporation_with = [&](const Real& coefficient) {
+        return constants.thermal_speed[a] / root_two_pi * closure.sticking[a] * features.equilibrium_density[a] *
+               exp(2.5 * gate * bounded(0.4 * coefficient));
+      };
+      closure.evaporation[a] = evaporation_with(c[2 + a]);
       closure.density_factor[a] = exp(2.0 * gate * bounded(0.5 * c[4 + a]));
+      if constexpr (has_gain) {
+        closure.gain[a] = exp(std::numbers::ln2 * bounded(c[10 + a]));
+        closure.drift_gain[a] = 0.6 * bounded(c[12 + a]);
+        // The flux may fall far below the leaving stream, but not rise far above it: that stream's thrust is the load.
+        closure.flux_evaporation[a] = evaporation_with(c[2 + a] + c[14 + a] * (1.0 - bounded(c[14 + a])));
+      }
     }
     closure.stress_correction = gate * bounded(c[9]);
     const Real liquid_gate =
@@ -269,6 +304,15 @@ private:
     closure.free_velocity = features.reference_velocity * (1.0 + 0.25 * liquid_gate * bounded(c[7])) +
                             constants.mean_speed() / 5 * liquid_gate * bounded(c[8]);
     return closure;
+  }
+
+  /// j = (1 + (gain - 1) q) alpha (E - (1 + drift_gain S q) G), with q = 1 / (1 + S^2). Collisions refill and clear the
+  /// layer next to the surface, so a slow vapor can exchange more than free flight would. A fast one cannot.
+  template <class Real>
+  static Real gained_flux(const Closure<Real>& closure, std::size_t a, const Real& drift, const Real& arriving) {
+    const Real slowness = 1.0 / (1.0 + square(drift));
+    const Real condensing = (1.0 + closure.drift_gain[a] * drift * slowness) * (closure.sticking[a] * arriving);
+    return (1.0 + (closure.gain[a] - 1.0) * slowness) * (closure.flux_evaporation[a] - condensing);
   }
 
   /// Half of a drifting Maxwellian arrives at an interface that moves at `speed`, and half of a resting one leaves.
@@ -288,6 +332,7 @@ private:
       const Real arriving = c * density * mean_drift;
       side.flux[a] = closure.evaporation[a] - closure.sticking[a] * arriving;
       const Real leaving_density = root_two_pi / (2 * c) * (side.flux[a] + arriving);
+      if constexpr (has_gain) side.flux[a] = gained_flux(closure, a, drift, arriving);
       side.density[a] = closure.density_factor[a] * (density * share + leaving_density);
       stress[a] = c * c * (density * (share + drift * mean_drift) + leaving_density);
       ideal_pressure[a] = c * c * density;
@@ -303,6 +348,9 @@ private:
     return side;
   }
 };
+
+/// What hmm-train writes.
+using Thermodynamic = ThermodynamicLayers<2>;
 
 }  // namespace layer
 }  // namespace hmm

@@ -40,15 +40,16 @@ std::int64_t whole_number(const Json& json, const char* key, std::string_view so
 
 ModelMetadata parse(const Json& json, std::string_view source) {
   const std::int64_t format = whole_number(json, "format_version", source);
-  if (format != model_format_version) {
-    throw InputError("{}: the model has format version {}, and hmm {} reads version {}", source, format, version(),
-                     model_format_version);
+  if (format < 1 || format > model_format_version) {
+    throw InputError("{}: the model has format version {}, and hmm {} reads versions 1 to {}", source, format,
+                     version(), model_format_version);
   }
   const auto kind = json.at("constraints").get<std::string>();
   const auto constraints = constraints_named(kind);
   if (!constraints) throw InputError("{}: the model has the unknown constraints \"{}\"", source, kind);
 
   ModelMetadata metadata;
+  metadata.format_version = static_cast<int>(format);
   metadata.constraints = *constraints;
   metadata.mixture = parse_mixture(json.at("mixture").get<std::string>(), source);
   const Json& range = json.at("training_range");
@@ -125,7 +126,7 @@ std::string to_json(const ModelMetadata& metadata) {
   }
   const auto& [min, max, liquid_band, vapor_band] = metadata.training_range;
   const Json json{
-      {"format_version", model_format_version},
+      {"format_version", metadata.format_version},
       {"product_version", version()},
       {"constraints", name(metadata.constraints)},
       {"mixture", to_toml(metadata.mixture)},

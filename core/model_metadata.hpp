@@ -13,7 +13,8 @@
 
 namespace hmm {
 
-inline constexpr int model_format_version = 1;
+/// The version that hmm-train writes. All earlier ones are read, each with its own last layer.
+inline constexpr int model_format_version = 2;
 
 /// The extra file inside a TorchScript model that holds its ModelMetadata.
 inline constexpr const char* model_metadata_name = "metadata.json";
@@ -59,6 +60,7 @@ struct ModelMetadata {
   std::int64_t training_samples = 0;
   std::int64_t validation_samples = 0;
   std::vector<ValidationError> validation;
+  int format_version = model_format_version;
 };
 
 std::string to_json(const ModelMetadata& metadata);

@@ -1,6 +1,7 @@
 #include "hmm/trainer/examples.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <random>
 
@@ -110,6 +111,18 @@ Examples read_examples(std::span<const std::filesystem::path> files, std::uint64
 std::size_t weigh_visited(Examples& examples, double weight) {
   for (Example& example : examples.training) example.weight = example.visited ? weight : 1;
   return std::ranges::count_if(examples.training, &Example::visited);
+}
+
+bool is_near_equilibrium(const LayerConstants& constants, const Example& example) {
+  const auto& [liquid, vapor] = example.problem;
+  const double fastest = std::max({std::abs(vapor.velocity), std::abs(vapor.slip), std::abs(liquid.slip)});
+  return fastest < constants.mean_speed() / 4 &&
+         std::abs(example.features.reference_velocity) < constants.mean_speed() / 20;
+}
+
+layer::Thermodynamic::Answer<double> closure_answer(const LayerConstants& constants, const Example& example) {
+  return layer::Thermodynamic::resolve(constants, Inputs<double>::from_row(example.problem.row()), example.features,
+                                       {});
 }
 
 Outputs<double> spread_of(std::span<const Example> examples) {

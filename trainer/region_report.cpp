@@ -13,8 +13,6 @@ namespace {
 
 using layer::square;
 
-constexpr std::size_t speed_output = 8;
-constexpr std::size_t first_flux_output = 9;
 constexpr std::size_t fewest_for_a_slope = 10;
 
 struct Row {
@@ -44,10 +42,7 @@ void add_slope(std::vector<FluxSlope>& slopes, std::string name, std::size_t spe
   std::vector<Row> rows;
   std::ranges::copy_if(all, std::back_inserter(rows), [&](const Row& row) { return sign * row.closure[output] > 0; });
   if (rows.size() < fewest_for_a_slope) return;
-  const auto lever = [&](const Row& row) {
-    return row.closure[output] /
-           (row.example->features.equilibrium_density[species] + row.example->problem.vapor.density[species]);
-  };
+  const auto lever = [&](const Row& row) { return row.closure[output] / row.example->crossing_density(species); };
   double md = 0, network = 0, closure = 0, scatter = 0;
   for (const Row& row : rows) {
     md += lever(row) * row.example->mean[output];
@@ -63,18 +58,6 @@ void add_slope(std::vector<FluxSlope>& slopes, std::string name, std::size_t spe
 std::string percent(double share) { return std::isfinite(share) ? fmt::format("{:.1f}%", 100 * share) : "-"; }
 
 }  // namespace
-
-bool is_near_equilibrium(const LayerConstants& constants, const Example& example) {
-  const auto& [liquid, vapor] = example.problem;
-  const double fastest = std::max({std::abs(vapor.velocity), std::abs(vapor.slip), std::abs(liquid.slip)});
-  return fastest < constants.mean_speed() / 4 &&
-         std::abs(example.features.reference_velocity) < constants.mean_speed() / 20;
-}
-
-Outputs<double> closure_outputs(const LayerConstants& constants, const Example& example) {
-  return layer::Thermodynamic::resolve(constants, Inputs<double>::from_row(example.problem.row()), example.features, {})
-      .outputs;
-}
 
 bool RegionReport::beats_closure() const {
   double gain = 0;
@@ -92,7 +75,7 @@ std::vector<RegionReport> region_reports(const Mixture& mixture, std::span<const
     std::vector<Row> rows;
     for (std::size_t i = 0; i < examples.size(); ++i) {
       if (is_near_equilibrium(constants, examples[i]) != near) continue;
-      rows.push_back({&examples[i], predictions[i], closure_outputs(constants, examples[i])});
+      rows.push_back({&examples[i], predictions[i], closure_answer(constants, examples[i]).outputs});
     }
     if (rows.empty()) continue;
     RegionReport& report = reports.emplace_back(RegionReport{.name = near ? "near equilibrium" : "in the wide domain",

@@ -11,12 +11,6 @@
 
 namespace hmm::trainer {
 
-/// Nothing moves faster than a quarter of the thermal speed, and the liquid has about its vapor's pressure.
-bool is_near_equilibrium(const LayerConstants& constants, const Example& example);
-
-/// The thermodynamic last layer with all coefficients zero.
-Outputs<double> closure_outputs(const LayerConstants& constants, const Example& example);
-
 /// The root mean squares of errors, as shares of that of MD's means.
 struct RelativeError {
   std::string output;

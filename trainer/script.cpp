@@ -68,10 +68,12 @@ Symbol operator-(const Symbol& x, const Symbol& y) { return call("sub", x, y); }
 Symbol operator*(const Symbol& x, const Symbol& y) { return call("mul", x, y); }
 Symbol operator/(const Symbol& x, const Symbol& y) { return call("div", x, y); }
 Symbol operator+(const Symbol& x, double y) { return call("add", x, y); }
+Symbol operator-(const Symbol& x, double y) { return call("sub", x, y); }
 Symbol operator/(const Symbol& x, double y) { return call("div", x, y); }
 Symbol operator+(double x, const Symbol& y) { return call("add", y, x); }
 Symbol operator-(double x, const Symbol& y) { return call("rsub", y, x); }
 Symbol operator*(double x, const Symbol& y) { return call("mul", y, x); }
+Symbol operator/(double x, const Symbol& y) { return x * call("reciprocal", y); }
 Symbol erfc(const Symbol& x) { return call("erfc", x); }
 Symbol exp(const Symbol& x) { return call("exp", x); }
 Symbol sqrt(const Symbol& x) { return call("sqrt", x); }

@@ -21,7 +21,7 @@ hmm_library(hmm_case
 )
 target_link_libraries(hmm_case PUBLIC hmm_scheme PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto)
 
-hmm_program(hmm-run main.cpp run.cpp)
+hmm_program(hmm-run case_model.cpp main.cpp run.cpp)
 target_link_libraries(hmm-run PRIVATE hmm_case hmm_model CLI11::CLI11)
 
 # Only the recorder runs per facet and step, and full optimisation would only double the time to build the rest.

@@ -29,8 +29,8 @@ std::optional<Stop> repeat_inspection(const MeshState& state) {
 
 }  // namespace
 
-Checkpoint resumed(const Case& input, const Fingerprints& prints, const std::filesystem::path& file) {
-  Checkpoint checkpoint = read_checkpoint(file);
+Checkpoint resumed(Checkpoint checkpoint, const Case& input, const Fingerprints& prints,
+                   const std::filesystem::path& file) {
   auto& [flow, tally, record] = checkpoint;
   check_fingerprints(std::exchange(record.fingerprints, prints), prints, file);
   if (flow.mesh.dimension != input.dimension) throw InputError("{} has another dimension", file.string());

@@ -6,9 +6,10 @@
 
 namespace hmm {
 
-/// Reads the checkpoint that a case continues from, and logs that. Its record keeps a stop only if the run cannot go
-/// on. Throws InputError if it belongs to another case, as `prints` tell.
-Checkpoint resumed(const Case& input, const Fingerprints& prints, const std::filesystem::path& file);
+/// Readies the checkpoint from `file` for a case to continue, and logs that. Its record keeps a stop only if the run
+/// cannot go on. Throws InputError if it belongs to another case, as `prints` tell.
+Checkpoint resumed(Checkpoint checkpoint, const Case& input, const Fingerprints& prints,
+                   const std::filesystem::path& file);
 
 /// With the time in its message.
 Stop dated(Stop stop, double time);

@@ -7,8 +7,7 @@
 #include "hmm/core/log.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/core/progress.hpp"
-#include "hmm/core/sha256.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/solver/run/case_model.hpp"
 #include "hmm/solver/run/domain_report.hpp"
 #include "hmm/solver/run/frames.hpp"
 #include "hmm/solver/run/heap.hpp"
@@ -16,7 +15,6 @@
 #include "hmm/solver/run/state_recorder.hpp"
 #include "hmm/solver/run/summary.hpp"
 #include "hmm/solver/run/thread_choice.hpp"
-#include "hmm/solver/surrogate/model.hpp"
 
 namespace hmm {
 namespace {
@@ -24,18 +22,6 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
-
-struct LoadedModel {
-  std::unique_ptr<InterfaceSolver> solver;
-  std::string digest;
-};
-
-LoadedModel load(const Case& input) {
-  if (input.model == "untrained") return {untrained_closure(input.mixture), input.model};
-  const std::filesystem::path file = model_file(input.model);
-  auto model = load_model(file, input.mixture);
-  return {std::move(model), sha256(read_file(file, std::filesystem::file_size(file)))};
-}
 
 /// Three digits, rounded down so that the user can copy the number into the case.
 std::string stable_step_text(double step) {
@@ -263,14 +249,15 @@ template <int dim>
 std::optional<Stop> run_in_dimension(const Case& input, const RunOptions& options,
                                      const std::atomic<bool>& interrupted) {
   const auto began = Clock::now();
-  const LoadedModel model = load(input);
-  const Fingerprints prints = fingerprints(input, model.digest);
-
   // A folder that exists is locked before it is read; a new one is made only for a case that passed every check.
   std::optional<RunFolder> folder;
   if (!options.check_only && std::filesystem::exists(options.folder)) folder.emplace(options.folder, options.existing);
   const bool resume = options.existing == ExistingRun::restart && folder && exists(folder->checkpoint());
-  auto [flow, tally, record] = resume ? resumed(input, prints, folder->checkpoint()) : fresh_start(input, prints);
+  Checkpoint stored = resume ? read_checkpoint(folder->checkpoint()) : Checkpoint{};
+  const CaseModel model = load_case_model(input, stored.record.fingerprints["model"]);
+  const Fingerprints prints = fingerprints(input, model.digest);
+  auto [flow, tally, record] =
+      resume ? resumed(std::move(stored), input, prints, folder->checkpoint()) : fresh_start(input, prints);
 
   StateRecorder recorder(*model.solver, record.visited);
   Simulation<dim> simulation = make_simulation<dim>(input, std::move(flow), recorder, tally);

@@ -20,7 +20,8 @@ constexpr std::size_t max_model_bytes = std::size_t{256} << 20;
 class TorchScriptModel final : public Model {
 public:
   TorchScriptModel(Network network, ModelMetadata metadata)
-      : metadata_(std::move(metadata)), solver_(metadata_.mixture, metadata_.constraints, std::move(network)) {}
+      : metadata_(std::move(metadata)),
+        solver_(metadata_.mixture, metadata_.constraints, std::move(network), metadata_.format_version) {}
 
   void solve(std::span<const RiemannProblem> problems, std::span<const double> laplace_jumps,
              std::span<InterfaceAnswer> answers) override {
@@ -57,6 +58,16 @@ std::string first_difference(const Mixture& found, const Mixture& wanted) {
   const std::size_t start = at == 0 ? 0 : first.rfind('\n', at - 1) + 1;
   const auto line = [&](const std::string& text) { return text.substr(start, text.find('\n', start) - start); };
   return fmt::format("it has `{}` in place of `{}`", line(first), line(second));
+}
+
+/// The latest first. A shipped file never changes, since checkpoints and users' programs refer to it. A better model
+/// gets a new name.
+std::vector<std::filesystem::path> shipped_files(Constraints constraints) {
+  std::error_code ignored;
+  const auto programs = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
+  const auto folder = programs.parent_path() / "share/hmm/data";
+  if (constraints == Constraints::mass) return {folder / "argon-methane-110K-mass.pt"};
+  return {folder / "argon-methane-110K-thermodynamic.pt"};
 }
 
 }  // namespace
@@ -97,14 +108,18 @@ std::unique_ptr<Model> load_model(const std::filesystem::path& file, const Mixtu
 }
 
 std::filesystem::path shipped_model(Constraints constraints) {
-  const std::string file = fmt::format("argon-methane-110K-{}.pt", name(constraints));
+  auto place = shipped_files(constraints).front();
   std::error_code ignored;
-  const auto programs = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
-  auto place = programs.parent_path() / "share/hmm/data" / file;
   if (!std::filesystem::is_regular_file(place, ignored)) {
     throw InputError("the shipped model is not at {}; name a model with --model", place.string());
   }
   return place;
+}
+
+std::vector<std::filesystem::path> earlier_shipped_models(Constraints constraints) {
+  auto files = shipped_files(constraints);
+  files.erase(files.begin());
+  return files;
 }
 
 std::filesystem::path model_file(const std::string& file_or_kind) {

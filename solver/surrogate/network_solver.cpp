@@ -67,8 +67,12 @@ struct NetworkSolver::Block {
   [[nodiscard]] double jump(std::size_t i) const { return laplace_jumps == nullptr ? 0 : laplace_jumps[i]; }
 };
 
-NetworkSolver::NetworkSolver(const Mixture& mixture, Constraints constraints, Network network)
-    : eos_(mixture), constants_(layer_constants(eos_)), constraints_(constraints), network_(std::move(network)) {}
+NetworkSolver::NetworkSolver(const Mixture& mixture, Constraints constraints, Network network, int format_version)
+    : eos_(mixture),
+      constants_(layer_constants(eos_)),
+      constraints_(constraints),
+      format_version_(format_version),
+      network_(std::move(network)) {}
 
 void NetworkSolver::solve(std::span<const RiemannProblem> problems, std::span<const double> laplace_jumps,
                           std::span<InterfaceAnswer> answers) {
@@ -77,7 +81,13 @@ void NetworkSolver::solve(std::span<const RiemannProblem> problems, std::span<co
     const std::size_t first = index * block_size;
     const Block block{problems.subspan(first, std::min(block_size, problems.size() - first)),
                       laplace_jumps.empty() ? nullptr : &laplace_jumps[first], &answers[first]};
-    constraints_ == Constraints::mass ? solve_mass(block) : solve_thermodynamic(block);
+    if (constraints_ == Constraints::mass) {
+      solve_mass(block);
+    } else if (format_version_ == 1) {
+      solve_thermodynamic<layer::ThermodynamicLayers<1>>(block);
+    } else {
+      solve_thermodynamic<layer::ThermodynamicLayers<2>>(block);
+    }
     for (std::size_t i = 0; i < block.problems.size(); ++i) require_finite(block.problems[i], block.answers[i]);
   };
   const std::size_t blocks = (problems.size() + block_size - 1) / block_size;
@@ -126,10 +136,11 @@ void NetworkSolver::solve_mass(const Block& block) const {
   }
 }
 
+template <class Layers>
 void NetworkSolver::solve_thermodynamic(const Block& block) const {
   const auto problems = block.problems;
   const std::size_t size = problems.size();
-  NetworkCall<layer::Thermodynamic> call;
+  NetworkCall<Layers> call;
   std::array<Features<double>, block_size> features;
   for (std::size_t first = 0; first < size; first += 4) {
     std::ranges::copy(interface_features(eos_, four_from(first, size, [&](std::size_t i) { return problems[i]; }),
@@ -137,15 +148,15 @@ void NetworkSolver::solve_thermodynamic(const Block& block) const {
                       &features[first]);
   }
   for (std::size_t i = 0; i < size; ++i) {
-    call.set_encoded(i, layer::Thermodynamic::encode(constants_, inputs_of(problems[i]), features[i]));
+    call.set_encoded(i, Layers::encode(constants_, inputs_of(problems[i]), features[i]));
   }
   call.run(network_, size);
   for (std::size_t first = 0; first < size; first += 4) {
     const auto columns = [&](auto row_of) { return to_lanes(four_from(first, size, row_of)); };
-    const auto [outputs, load] = layer::Thermodynamic::resolve(
-        constants_, Inputs<Lanes>::from_row(columns([&](std::size_t i) { return problems[i].row(); })),
-        Features<Lanes>::from_row(columns([&](std::size_t i) { return features[i].row(); })),
-        columns([&](std::size_t i) { return call.coefficients_of(i); }));
+    const auto [outputs, load] =
+        Layers::resolve(constants_, Inputs<Lanes>::from_row(columns([&](std::size_t i) { return problems[i].row(); })),
+                        Features<Lanes>::from_row(columns([&](std::size_t i) { return features[i].row(); })),
+                        columns([&](std::size_t i) { return call.coefficients_of(i); }));
     for (std::size_t lane = 0; lane < 4 && first + lane < size; ++lane) {
       block.answers[first + lane] = {.solution = to_solution(lane_of(outputs, lane)), .load = load[lane]};
     }
@@ -153,10 +164,11 @@ void NetworkSolver::solve_thermodynamic(const Block& block) const {
 }
 
 std::unique_ptr<InterfaceSolver> untrained_closure(const Mixture& mixture) {
-  return std::make_unique<NetworkSolver>(mixture, Constraints::thermodynamic,
-                                         [](std::size_t, std::span<const double>, std::span<double> coefficients) {
-                                           std::ranges::fill(coefficients, 0.0);
-                                         });
+  const auto zeros = [](std::size_t, std::span<const double>, std::span<double> coefficients) {
+    std::ranges::fill(coefficients, 0.0);
+  };
+  // All versions agree here, and the first costs least.
+  return std::make_unique<NetworkSolver>(mixture, Constraints::thermodynamic, zeros, /*format_version=*/1);
 }
 
 }  // namespace hmm

@@ -18,7 +18,8 @@ using Network = std::function<void(std::size_t rows, std::span<const double> enc
 /// would cost more than a whole time step in 1D.
 class NetworkSolver final : public InterfaceSolver {
 public:
-  NetworkSolver(const Mixture& mixture, Constraints constraints, Network network);
+  NetworkSolver(const Mixture& mixture, Constraints constraints, Network network,
+                int format_version = model_format_version);
 
   void solve(std::span<const RiemannProblem> problems, std::span<const double> laplace_jumps,
              std::span<InterfaceAnswer> answers) override;
@@ -28,11 +29,13 @@ public:
 private:
   struct Block;
   void solve_mass(const Block& block) const;
+  template <class Layers>
   void solve_thermodynamic(const Block& block) const;
 
   PcSaft eos_;
   LayerConstants constants_;
   Constraints constraints_;
+  int format_version_;
   Network network_;
 };
 

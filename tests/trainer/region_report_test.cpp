@@ -24,7 +24,7 @@ TEST(RegionReport, FindsEachSlopeUnderTheNoise) {
                                  .velocity = perfect.size() < 100 ? -300.0 : 0}};
     example.features = interface_features(eos, example.problem);
     example.replicas = 2;
-    Outputs<double>& truth = perfect.emplace_back(closure_outputs(layer_constants(eos), example));
+    Outputs<double>& truth = perfect.emplace_back(closure_answer(layer_constants(eos), example).outputs);
     example.mean = truth;
     for (const auto a : each_species) {
       if (truth[9 + a] > 0) truth[9 + a] *= 1.25;

@@ -12,7 +12,7 @@
 namespace hmm {
 namespace {
 
-constexpr int trials = 3000;
+constexpr int trials = 6000;
 
 double total(const PerSpecies& values) { return values[0] + values[1]; }
 
@@ -36,12 +36,14 @@ protected:
     return {.liquid = {.density = point.liquid_density}, .vapor = {.density = point.vapor_density}};
   }
 
-  /// With new coefficients, from tame to wild, on every call.
+  /// With new coefficients, from tame to wild, and any version of the layer, on every call.
   InterfaceAnswer solve(Constraints constraints, const RiemannProblem& problem, double laplace_jump = 0) {
-    NetworkSolver solver(eos_.mixture(), constraints, [&](std::size_t, std::span<const double>, std::span<double> out) {
+    const auto network = [&](std::size_t, std::span<const double> encoded, std::span<double> out) {
+      for (const double input : encoded) EXPECT_TRUE(std::isfinite(input) || !std::isfinite(problem.vapor.velocity));
       const double size = std::pow(10, uniform(-1, wildest_));
       for (double& coefficient : out) coefficient = uniform(-size, size);
-    });
+    };
+    NetworkSolver solver(eos_.mixture(), constraints, network, 1 + static_cast<int>(random_() % model_format_version));
     InterfaceAnswer answer;
     solver.solve({&problem, 1}, {&laplace_jump, 1}, {&answer, 1});
     return answer;
@@ -194,6 +196,32 @@ TEST_F(AnyWeights, ThereIsNoSecondRestState) {
     problem.liquid.density = liquid_density_at(eos_, fraction, eos_.pressure(problem.vapor.density)).value();
     const RiemannSolution solution = solve(Constraints::thermodynamic, problem).solution;
     ASSERT_TRUE(solution.mass_flux[a] * (1 - saturation) > 0 || std::abs(solution.speed) > 0.1) << saturation;
+  }
+}
+
+// The gains fade in a fast stream, so a step that is stable for the flow cannot empty the cell at the interface.
+TEST_F(AnyWeights, LittleMoreCondensesThanArrives) {
+  const LayerConstants constants = layer_constants(eos_);
+  for (int trial = 0; trial < trials; ++trial) {
+    const RiemannProblem problem = any_problem();
+    const RiemannSolution solution = solve(Constraints::thermodynamic, problem).solution;
+    const double approach = std::max(solution.speed - problem.vapor.velocity, 0.0) + std::abs(problem.vapor.slip);
+    for (const auto a : each_species) {
+      ASSERT_LE(-solution.mass_flux[a], problem.vapor.density[a] * (approach + 1.3 * constants.thermal_speed[a]));
+    }
+  }
+}
+
+TEST_F(AnyWeights, WithZerosAllVersionsAreTheUntrainedClosure) {
+  const auto zeros = [](std::size_t, std::span<const double>, std::span<double> out) { std::ranges::fill(out, 0.0); };
+  NetworkSolver latest(eos_.mixture(), Constraints::thermodynamic, zeros);
+  const auto closure = untrained_closure(eos_.mixture());
+  for (int trial = 0; trial < 100; ++trial) {
+    const RiemannProblem problem = any_problem();
+    InterfaceAnswer found, expected;
+    latest.solve({&problem, 1}, {}, {&found, 1});
+    closure->solve({&problem, 1}, {}, {&expected, 1});
+    ASSERT_THAT(found.solution.row(), testing::Pointwise(testing::DoubleNear(1e-8), expected.solution.row()));
   }
 }
 

@@ -121,7 +121,7 @@ TEST(ModelMetadata, ReadsBackAndRefusesALaterFormat) {
   EXPECT_THAT(test::refusal([&] { return metadata_from_json(text.substr(0, 99), "m.pt"); }), HasSubstr("damaged"));
   const std::string key = "\"format_version\": ";
   text.insert(text.find(key) + key.size(), "9");
-  EXPECT_THAT(test::refusal([&] { return metadata_from_json(text, "m.pt"); }), HasSubstr("format version 91"));
+  EXPECT_THAT(test::refusal([&] { return metadata_from_json(text, "m.pt"); }), HasSubstr("format version 92"));
   text.insert(text.find(key) + key.size(), "1e");
   EXPECT_THAT(test::refusal([&] { return metadata_from_json(text, "m.pt"); }), HasSubstr("not a whole number"));
 }

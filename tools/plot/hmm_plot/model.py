@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from .errors import InputError
 from .figures import SPECIES_COLORS, new_figure, save_figure
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)
 MAX_EXTRA_FILE_BYTES = 64 << 20
 SPEED = 8
 SPECIES_OF_OUTPUT = (0, 1, 0, 1, 0, 1, 0, 1, None, 0, 1)
@@ -53,9 +53,9 @@ def plot_model(model: Path, output: Path) -> None:
     panels = figure.subplots(3, 4).ravel()
     try:
         metadata = read_extra_file(model, "metadata.json")
-        if metadata["format_version"] != FORMAT_VERSION:
+        if metadata["format_version"] not in FORMAT_VERSIONS:
             raise InputError(
-                f"{model}: the model has format version {metadata['format_version']}, not {FORMAT_VERSION}"
+                f"{model}: the model has format version {metadata['format_version']}, not one of {FORMAT_VERSIONS}"
             )
         record = read_extra_file(model, "training.json")
         measured = np.array(record["validation_means"], dtype=float)
