@@ -12,7 +12,8 @@ if(HMM_SANITIZE)
   set(test_timeout 3000)
 endif()
 
-# hmm_test(NAME SOURCES ... LIBRARIES ...): a GoogleTest program.
+# hmm_test(NAME SOURCES ... LIBRARIES ...): a GoogleTest program. CTest runs several at once, so each takes one thread
+# unless it asks for more.
 function(hmm_test name)
   cmake_parse_arguments(PARSE_ARGV 1 test "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${test_SOURCES})
@@ -21,7 +22,7 @@ function(hmm_test name)
   # The time goes into the libraries under test; optimising the tests themselves only slows the build.
   target_compile_options(${name} PRIVATE -O1)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    PROPERTIES TIMEOUT ${test_timeout} LABELS ${name})
+    PROPERTIES TIMEOUT ${test_timeout} LABELS ${name} ENVIRONMENT OMP_NUM_THREADS=1)
 endfunction()
 
 # hmm_pytest(FILE): drives the built programs as a user does. HMM_BIN names their folder.

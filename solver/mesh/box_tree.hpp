@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "hmm/solver/base/vector.hpp"
 #include "hmm/solver/mesh/mesh_state.hpp"
-#include "hmm/solver/mesh/vector.hpp"
 
 namespace hmm {
 

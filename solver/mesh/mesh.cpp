@@ -1,26 +1,12 @@
 #include "hmm/solver/mesh/mesh.hpp"
 
-#include <cassert>
-#include <numeric>
-
 #include "hmm/core/error.hpp"
+#include "hmm/solver/base/threads.hpp"
 #include "hmm/solver/mesh/connectivity.hpp"
-#include "hmm/solver/mesh/interface_motion.hpp"
-#include "hmm/solver/mesh/repair.hpp"
 #include "hmm/solver/mesh/simplex.hpp"
-#include "hmm/solver/mesh/topology.hpp"
 
 namespace hmm {
 namespace {
-
-/// The mesh is inspected whenever a vertex may have moved this many edge lengths, or a cell may have lost this share
-/// of its volume.
-constexpr double inspection_travel = 0.04;
-constexpr double inspection_loss = 0.25;
-/// A step that leaves a cell less than this share of its volume crushes it.
-constexpr double crushed = 0.1;
-/// Threads pay off from this many moving facets or cells.
-constexpr std::size_t worth_threads = 4096;
 
 void check_arrays(const MeshState& state, int dim) {
   const auto require = [](bool holds, const char* what) {
@@ -40,7 +26,6 @@ void check_arrays(const MeshState& state, int dim) {
   require(all_below(state.phases, 2), "a cell has an unknown phase");
   require(all_below(state.boundary_ids, state.boundary_names.size()), "a boundary has no name");
   require(std::ranges::all_of(state.sizes, positive), "an edge length is not positive");
-  require(state.travel == 0 || positive(state.travel), "its travel is not a distance");
 }
 
 }  // namespace
@@ -60,14 +45,13 @@ Mesh<dim>::Mesh(const MeshState& state) {
 }
 
 template <int dim>
-Mesh<dim>::Mesh(const MeshState& state, const Mesh& before, std::span<const Index> origins)
-    : threads_(before.threads_) {
+Mesh<dim>::Mesh(const MeshState& state, const Mesh& before, std::span<const Index> origins) {
   adopt(state);
   std::vector<Index> numbers(before.cell_count(), no_cell);
   for (Index cell = 0; cell < cell_count(); ++cell) {
     if (origins[cell] < before.cell_count()) numbers[origins[cell]] = cell;
   }
-#pragma omp parallel for num_threads(threads_) if (origins.size() > worth_threads)
+#pragma omp parallel for if (origins.size() > worth_threads)
   for (Index cell = 0; cell < cell_count(); ++cell) {
     const Index origin = origins[cell];
     if (origin >= before.cell_count()) {
@@ -89,28 +73,20 @@ Mesh<dim>::Mesh(const MeshState& state, const Mesh& before, std::span<const Inde
 }
 
 template <int dim>
-Mesh<dim>::Mesh(Mesh&&) noexcept = default;
-template <int dim>
-Mesh<dim>& Mesh<dim>::operator=(Mesh&&) noexcept = default;
-template <int dim>
-Mesh<dim>::~Mesh() = default;
-
-template <int dim>
 void Mesh<dim>::adopt(const MeshState& state) {
   vertices_ = regrouped<Point>(state.coordinates);
   sizes_ = state.sizes;
   cell_vertices_ = regrouped<CellIndices>(state.cells);
   phases_ = regrouped<CellPhase>(state.phases);
   boundary_names_ = state.boundary_names;
-  travel_ = state.travel;
   cell_links_.resize(cell_count());
-  cell_flags_.resize(cell_count());
+  has_facet_.resize(cell_count());
   volumes_.resize(cell_count());
   centroids_.resize(cell_count());
   widths_.resize(cell_count());
 }
 
-/// Links the sides that have no link yet, and finds the facets and what moves.
+/// Links the sides that have no link yet, and finds the facets.
 template <int dim>
 void Mesh<dim>::connect(const MeshState& state) {
   const auto link_at = [&](Index side) -> Link& { return cell_links_[side / (dim + 1)][side % (dim + 1)]; };
@@ -128,7 +104,7 @@ void Mesh<dim>::connect(const MeshState& state) {
     for (const Index own : {side, twin}) {
       if (own < 0) continue;
       link_at(own) = Link::to_facet(facet);
-      cell_flags_[own / (dim + 1)] |= cell_flag::open;
+      has_facet_[own / (dim + 1)] = 1;
     }
     facet_cells_.push_back({cell, twin >= 0 ? twin / (dim + 1) : no_cell});
     facet_vertices_.push_back(simplex::facet(cell_vertices_[cell], side % (dim + 1)));
@@ -136,7 +112,6 @@ void Mesh<dim>::connect(const MeshState& state) {
     areas_.emplace_back();
     facet_centroids_.emplace_back();
     measure_facet(facet);
-    mean_area_normals_.push_back(areas_[facet] * normals_[facet]);
   };
   for (std::size_t i = 0; i < sides.size(); ++i) {
     if (twins[i] < 0) continue;
@@ -161,37 +136,24 @@ void Mesh<dim>::connect(const MeshState& state) {
   if (boundary_ids_.size() != state.boundary_ids.size()) {
     throw InputError("the mesh is damaged: a boundary facet belongs to no cell");
   }
-  motion_ = std::make_unique<InterfaceMotion<dim>>(*this);
-  share_interface_areas();
-  set_moving(motion_->moving_vertices());
 }
 
 template <int dim>
-void Mesh<dim>::free_all_vertices() {
-  std::vector<Index> all(vertices_.size());
-  std::iota(all.begin(), all.end(), 0);
-  set_moving(std::move(all));
-}
-
-template <int dim>
-void Mesh<dim>::set_moving(std::vector<Index> vertices) {
-  moving_vertices_ = std::move(vertices);
-  moving_facets_.clear();
-  moving_cells_.clear();
+MovingZone Mesh<dim>::zone_around(std::vector<Index> vertices) const {
+  MovingZone zone{.vertices = std::move(vertices), .facets = {}, .cells = {}, .has_cell = {}};
+  zone.has_cell.resize(cell_count());
   std::vector<char> moves(vertices_.size());
-  for (const Index vertex : moving_vertices_) moves[vertex] = 1;
+  for (const Index vertex : zone.vertices) moves[vertex] = 1;
   const auto any_moves = [&](const auto& corners) { return std::ranges::max(simplex::gather(moves, corners)) != 0; };
   for (Index cell = 0; cell < cell_count(); ++cell) {
     if (!any_moves(cell_vertices_[cell])) continue;
-    cell_flags_[cell] |= cell_flag::moving;
-    moving_cells_.push_back(cell);
+    zone.has_cell[cell] = 1;
+    zone.cells.push_back(cell);
   }
   for (Index facet = 0; facet < facet_count(); ++facet) {
-    if (any_moves(facet_vertices_[facet])) moving_facets_.push_back(facet);
+    if (any_moves(facet_vertices_[facet])) zone.facets.push_back(facet);
   }
-  planned_vertices_ = vertices_;
-  planned_volumes_ = volumes_;
-  swept_volumes_.resize(facet_count());
+  return zone;
 }
 
 /// All but its volume, which a step has measured already when it was planned.
@@ -212,23 +174,9 @@ void Mesh<dim>::measure_facet(Index facet) {
 }
 
 template <int dim>
-void Mesh<dim>::share_interface_areas() {
-  const InterfaceGraph<dim>& graph = interface_graph();
-  interface_vertex_areas_.assign(graph.vertices.size(), 0);
-  for (const Index facet : interface_facets()) {
-    for (const Index k : graph.facets[facet]) interface_vertex_areas_[k] += areas_[facet] / dim;
-  }
-}
-
-template <int dim>
-const InterfaceGraph<dim>& Mesh<dim>::interface_graph() const {
-  return motion_->graph();
-}
-
-template <int dim>
 double Mesh<dim>::worst_quality() const {
   double worst = 1;
-#pragma omp parallel for num_threads(threads_) reduction(min : worst) if (cell_vertices_.size() > worth_threads)
+#pragma omp parallel for reduction(min : worst) if (cell_vertices_.size() > worth_threads)
   for (const auto& cell : cell_vertices_) {
     worst = std::min(worst, simplex::quality<dim>(simplex::gather(vertices_, cell)));
   }
@@ -245,115 +193,22 @@ MeshState Mesh<dim>::state() const {
           .phases = regrouped<std::uint8_t>(phases_),
           .boundary_facets = regrouped<Index>(boundary),
           .boundary_ids = boundary_ids_,
-          .boundary_names = boundary_names_,
-          .travel = travel_};
+          .boundary_names = boundary_names_};
 }
 
 template <int dim>
-bool Mesh<dim>::plan_motion(std::span<const double> speeds, double dt) {
-  assert(std::ssize(speeds) == interface_facet_count_);
-  unswept_vertex_ = motion_->plan(*this, speeds, dt, planned_vertices_);
-  return measure_plan() && !unswept_vertex_;
-}
-
-template <int dim>
-Stop Mesh<dim>::failed_plan() const {
-  for (const Index cell : moving_cells_) {
-    if (planned_volumes_[cell] > crushed * volumes_[cell]) continue;
-    return {Stop::Kind::distortion,
-            "the interface's motion in one step would crush a cell near " + describe_place(centroids_[cell])};
-  }
-  return {Stop::Kind::distortion, fmt::format("the interface near {} cannot sweep the volume that its speeds ask for",
-                                              describe_place(vertices_[unswept_vertex_.value()]))};
-}
-
-template <int dim>
-bool Mesh<dim>::plan_displacements(std::span<const Point> displacements) {
-  assert(displacements.size() == moving_vertices_.size());
-  for (std::size_t k = 0; k < displacements.size(); ++k) {
-    const Index vertex = moving_vertices_[k];
-    planned_vertices_[vertex] = vertices_[vertex] + allowed(interface_graph().freedom_of(vertex), displacements[k]);
-  }
-  return measure_plan();
-}
-
-template <int dim>
-bool Mesh<dim>::measure_plan() {
-  const auto sweep = [&](Index facet) {
-    const auto from = simplex::gather(vertices_, facet_vertices_[facet]);
-    const auto to = simplex::gather(planned_vertices_, facet_vertices_[facet]);
-    if constexpr (dim > 1) mean_area_normals_[facet] = simplex::mean_area_normal<dim>(from, to);
-    // Boundary vertices slide within the boundary; anything else would be round-off.
-    if (facet >= interface_facet_count_) return;
-    swept_volumes_[facet] = dot(mean_area_normals_[facet], simplex::mean_displacement<dim>(from, to));
-  };
-  bool sound = true;
-#pragma omp parallel num_threads(threads_) if (moving_cells_.size() > worth_threads)
+void Mesh<dim>::move(const MovingZone& zone, std::span<const Point> places, std::span<const double> volumes) {
+  for (const Index vertex : zone.vertices) vertices_[vertex] = places[vertex];
+#pragma omp parallel if (zone.cells.size() > worth_threads)
   {
 #pragma omp for nowait
-    for (const Index facet : moving_facets_) sweep(facet);
-#pragma omp for reduction(&& : sound)
-    for (const Index cell : moving_cells_) {
-      planned_volumes_[cell] = simplex::volume<dim>(simplex::gather(planned_vertices_, cell_vertices_[cell]));
-      sound = sound && planned_volumes_[cell] > crushed * volumes_[cell];
-    }
-  }
-  return sound;
-}
-
-template <int dim>
-void Mesh<dim>::move() {
-  double farthest_squared = 0;
-  for (const Index vertex : moving_vertices_) {
-    const Point step = (planned_vertices_[vertex] - vertices_[vertex]) * (1 / sizes_[vertex]);
-    farthest_squared = std::max(farthest_squared, dot(step, step));
-    vertices_[vertex] = planned_vertices_[vertex];
-  }
-  double largest_loss = 0;
-#pragma omp parallel num_threads(threads_) if (moving_cells_.size() > worth_threads)
-  {
-#pragma omp for nowait
-    for (const Index facet : moving_facets_) measure_facet(facet);
-#pragma omp for reduction(max : largest_loss)
-    for (const Index cell : moving_cells_) {
-      largest_loss = std::max(largest_loss, 1 - planned_volumes_[cell] / volumes_[cell]);
-      volumes_[cell] = planned_volumes_[cell];
+    for (const Index facet : zone.facets) measure_facet(facet);
+#pragma omp for
+    for (const Index cell : zone.cells) {
+      volumes_[cell] = volumes[cell];
       measure_cell(cell);
     }
   }
-  share_interface_areas();
-  motion_->update_freedoms(*this);
-  travel_ += std::max(std::sqrt(farthest_squared), largest_loss * (inspection_travel / inspection_loss));
-}
-
-template <int dim>
-RemeshReport Mesh<dim>::remesh(std::span<std::vector<double>* const> fields) {
-  if (travel_ < inspection_travel) return {};
-  travel_ = 0;
-
-  RemeshReport report;
-  std::vector<Condition> conditions(moving_cells_.size());
-#pragma omp parallel for num_threads(threads_) if (moving_cells_.size() > worth_threads)
-  for (std::size_t i = 0; i < moving_cells_.size(); ++i) {
-    const CellIndices& corners = cell_vertices_[moving_cells_[i]];
-    conditions[i] = condition_of<dim>(simplex::gather(vertices_, corners), simplex::gather(sizes_, corners));
-  }
-  if (std::ranges::count(conditions, Condition::urgent) > 0) {
-    std::vector<Index> suspects;
-    for (std::size_t i = 0; i < moving_cells_.size(); ++i) {
-      if (conditions[i] != Condition::good) suspects.push_back(moving_cells_[i]);
-    }
-    std::optional<MeshEditor<dim>> editor(std::in_place, state(), fields, threads_);
-    report.operations = repair(*editor, suspects, InterfaceRepair::if_urgent);
-    if (report.operations > 0) {
-      const auto order = editor->cells_along_curve(cell_count(), moving_cells_);
-      const MeshState repaired = editor->finish(order).mesh;
-      editor.reset();  // before the second mesh takes its memory
-      *this = Mesh(repaired, *this, order);
-    }
-  }
-  report.stop = find_topology_change(*this);
-  return report;
 }
 
 template class Mesh<1>;

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "hmm/solver/base/index.hpp"
+
 namespace hmm {
 
-/// The number of a vertex, facet or cell.
-using Index = std::int32_t;
 inline constexpr Index no_cell = -1;
 
 /// Larger meshes are refused before they are allocated.
@@ -25,7 +25,6 @@ struct MeshState {
   std::vector<Index> boundary_facets;  ///< `dimension` vertices per boundary facet
   std::vector<Index> boundary_ids;     ///< per boundary facet: an index into `boundary_names`
   std::vector<std::string> boundary_names;
-  double travel = 0;  ///< how far vertices have moved since the mesh was last inspected, in edge lengths
 };
 
 }  // namespace hmm

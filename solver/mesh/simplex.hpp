@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <span>
 
+#include "hmm/solver/base/vector.hpp"
 #include "hmm/solver/mesh/mesh_state.hpp"
-#include "hmm/solver/mesh/vector.hpp"
 
 /// The geometry of one cell or facet.
 namespace hmm::simplex {
@@ -77,7 +77,9 @@ template <int dim, class Real>
   return dim == 1 && k == 1 ? -normal : normal;
 }
 
-/// Area x normal, averaged over time while the corners move on straight lines.
+/// Area x normal, averaged over time while the corners move on straight lines. In 3D it is quadratic in time:
+///
+///   mean = (N_from + N_to) / 2 - (d_1 x d_2) / 12,   with d_k the change of the edge from corner 0 to corner k
 template <int dim, class Real>
 inline Vector<dim, Real> mean_area_normal(const FacetCorners<dim, Real>& from, const FacetCorners<dim, Real>& to) {
   auto result = 0.5 * (area_normal(from) + area_normal(to));

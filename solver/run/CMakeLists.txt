@@ -19,7 +19,7 @@ hmm_library(hmm_case
   summary.cpp
   vtk.cpp
 )
-target_link_libraries(hmm_case PUBLIC hmm_scheme PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto)
+target_link_libraries(hmm_case PUBLIC hmm_generate hmm_scheme PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto)
 
 hmm_program(hmm-run case_model.cpp main.cpp run.cpp)
 target_link_libraries(hmm-run PRIVATE hmm_case hmm_model CLI11::CLI11)

@@ -7,7 +7,7 @@
 #include "hmm/core/error.hpp"
 #include "hmm/core/mixture_key.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
-#include "hmm/solver/mesh/gmsh.hpp"
+#include "hmm/solver/generate/gmsh.hpp"
 #include "hmm/solver/run/case_state.hpp"
 
 namespace hmm {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "hmm/core/toml_reader.hpp"
-#include "hmm/solver/mesh/mesh_file.hpp"
+#include "hmm/solver/generate/mesh_file.hpp"
 #include "hmm/solver/run/case_boundary.hpp"
 #include "hmm/solver/scheme/simulation.hpp"
 

@@ -42,11 +42,7 @@ void for_each_number(auto& tally, auto& record, const auto& visit) {
 }
 
 std::vector<std::string> field_names(int dimension) {
-  std::vector<std::string> names{"density_0", "density_1"};
-  for (const std::string prefix : {"momentum_", "diffusion_"}) {
-    for (int axis = 0; axis < dimension; ++axis) names.push_back(prefix + "xyz"[axis]);
-  }
-  return names;
+  return dimension == 1 ? Fields<1>::names() : dimension == 2 ? Fields<2>::names() : Fields<3>::names();
 }
 
 template <class T>
@@ -73,7 +69,6 @@ void write_mesh(Hdf5Writer& file, const MeshState& mesh) {
   write_integers(file, "boundary_facets", mesh.boundary_facets, dimension);
   write_integers(file, "boundary_ids", mesh.boundary_ids, 1);
   file.texts("boundary_names", mesh.boundary_names);
-  file.real("travel", mesh.travel);
 }
 
 MeshState read_mesh(const Hdf5Reader& file) {
@@ -88,7 +83,6 @@ MeshState read_mesh(const Hdf5Reader& file) {
   mesh.boundary_ids = read_integers<Index>(file, "boundary_ids", {any, 1});
   mesh.boundary_facets = read_integers<Index>(file, "boundary_facets", {mesh.boundary_ids.size(), dimension});
   mesh.boundary_names = file.texts("boundary_names");
-  mesh.travel = file.real("travel");
   return mesh;
 }
 
@@ -98,6 +92,7 @@ void write_checkpoint(const std::filesystem::path& file, const FlowState& flow, 
                       const RunRecord& record) {
   Hdf5Writer writer(format, checkpoint_format_version);
   write_mesh(writer, flow.mesh);
+  writer.real("travel", flow.travel);
   const std::vector<std::string> names = field_names(flow.mesh.dimension);
   for (std::size_t i = 0; i < names.size(); ++i) writer.array(names[i], {flow.fields[i].size()}, flow.fields[i]);
   for_each_number(tally, record, [&]<class T>(const std::string& name, T number) {
@@ -132,6 +127,7 @@ Checkpoint read_checkpoint(const std::filesystem::path& file) {
   Checkpoint checkpoint;
   auto& [flow, tally, record] = checkpoint;
   flow.mesh = read_mesh(reader);
+  flow.travel = reader.real("travel");
   for (const std::string& name : field_names(flow.mesh.dimension)) {
     flow.fields.push_back(reader.reals(name, {flow.mesh.phases.size()}).values);
   }

@@ -40,7 +40,7 @@ Grid solution_grid(const Simulation<dim>& simulation) {
     phase.push_back(static_cast<int>(mesh.phases()[cell]));
   }
   for (const auto a : each_species) {
-    grid.data.push_back({"rho_" + mixture.species[a].name, 1, simulation.fields().arrays()[a]});
+    grid.data.push_back({"rho_" + mixture.species[a].name, 1, simulation.fields().density(a)});
   }
   for (const auto a : each_species) {
     grid.data.push_back({"velocity_" + mixture.species[a].name, 3, std::move(velocity[a])});
@@ -52,7 +52,7 @@ Grid solution_grid(const Simulation<dim>& simulation) {
 }
 
 template <int dim>
-Grid interface_grid(Simulation<dim>& simulation) {
+Grid interface_grid(const Simulation<dim>& simulation) {
   const Mesh<dim>& mesh = simulation.mesh();
   Grid grid{.points = {}, .corners = dim, .cells = {}, .data = {}};
   constexpr Index unseen = -1;
@@ -66,21 +66,14 @@ Grid interface_grid(Simulation<dim>& simulation) {
       grid.cells.push_back(point_of[vertex]);
     }
   }
-  try {
-    const InterfaceCoupling<dim>& interface = simulation.present_interface();
-    grid.data.push_back({"speed", 1, {interface.speeds().begin(), interface.speeds().end()}});
-    for (const auto a : each_species) {
-      grid.data.push_back({"mass_flux_" + simulation.eos().mixture().species[a].name, 1, {}});
-      for (const InterfaceAnswer& answer : interface.answers()) {
-        grid.data.back().values.push_back(answer.solution.mass_flux[a]);
-      }
-    }
-    if (const auto jumps = interface.laplace_jumps(); !jumps.empty()) {
-      grid.data.push_back({"laplace_jump", 1, {jumps.begin(), jumps.end()}});
-    }
-  } catch (const StateError&) {
-    grid.data.clear();
+  InterfaceWaves waves = simulation.present_waves();
+  if (waves.failure) return grid;
+  grid.data.push_back({"speed", 1, std::move(waves.speeds)});
+  for (const auto a : each_species) {
+    grid.data.push_back({"mass_flux_" + simulation.eos().mixture().species[a].name, 1, {}});
+    for (const InterfaceAnswer& answer : waves.answers) grid.data.back().values.push_back(answer.solution.mass_flux[a]);
   }
+  if (!waves.laplace_jumps.empty()) grid.data.push_back({"laplace_jump", 1, std::move(waves.laplace_jumps)});
   return grid;
 }
 
@@ -105,7 +98,7 @@ std::string profile_text(const Simulation<1>& simulation) {
 template Grid solution_grid(const Simulation<1>&);
 template Grid solution_grid(const Simulation<2>&);
 template Grid solution_grid(const Simulation<3>&);
-template Grid interface_grid(Simulation<2>&);
-template Grid interface_grid(Simulation<3>&);
+template Grid interface_grid(const Simulation<2>&);
+template Grid interface_grid(const Simulation<3>&);
 
 }  // namespace hmm

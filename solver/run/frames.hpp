@@ -12,7 +12,7 @@ Grid solution_grid(const Simulation<dim>& simulation);
 
 /// Asks the model about the present state. Where it has no answer, which ends the run, the facets come without data.
 template <int dim>
-Grid interface_grid(Simulation<dim>& simulation);
+Grid interface_grid(const Simulation<dim>& simulation);
 
 /// The cells from left to right, as CSV.
 std::string profile_text(const Simulation<1>& simulation);

@@ -89,14 +89,14 @@ int main(int argc, char** argv) {
     if (!hmm::parse_command_line(app, argc, argv)) return;
 
     if (!model.empty()) overrides.push_back("model=" + hmm::toml_string(model));
-    hmm::Case input = hmm::read_case(hmm::read_toml(file, overrides));
-    input.scheme.threads = threads > 0 ? threads : hmm::announce_usable_cores();
+    const hmm::Case input = hmm::read_case(hmm::read_toml(file, overrides));
     const hmm::RunOptions options{
         .folder = folder.empty() ? "runs" / std::filesystem::path(file).stem() : std::filesystem::path(folder),
         .existing = restart     ? hmm::ExistingRun::restart
                     : overwrite ? hmm::ExistingRun::overwrite
                                 : hmm::ExistingRun::refuse,
-        .check_only = check};
+        .check_only = check,
+        .threads = threads > 0 ? threads : hmm::announce_usable_cores()};
     catch_interruptions();
     hmm::run_case(input, options, interrupted);
   });

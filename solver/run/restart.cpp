@@ -2,7 +2,7 @@
 
 #include "hmm/core/error.hpp"
 #include "hmm/core/log.hpp"
-#include "hmm/solver/mesh/topology.hpp"
+#include "hmm/solver/remesh/moving_mesh.hpp"
 
 namespace hmm {
 namespace {
@@ -24,7 +24,7 @@ void check_fingerprints(Fingerprints recorded, const Fingerprints& prints, const
 /// The mesh is inspected only now and then, so a run would otherwise step on past what the last inspection found.
 template <int dim>
 std::optional<Stop> repeat_inspection(const MeshState& state) {
-  return find_topology_change(Mesh<dim>(state));
+  return MovingMesh<dim>(Mesh<dim>(state)).find_stop();
 }
 
 }  // namespace
@@ -41,7 +41,7 @@ Checkpoint resumed(Checkpoint checkpoint, const Case& input, const Fingerprints&
   if (!record.stop || !record.stop->changes_topology()) {
     const std::optional<Stop> failure = std::exchange(record.stop, std::nullopt);
     constexpr std::array inspections{repeat_inspection<1>, repeat_inspection<2>, repeat_inspection<3>};
-    const auto found = flow.mesh.travel == 0 ? inspections[input.dimension - 1](flow.mesh) : std::nullopt;
+    const auto found = flow.travel == 0 ? inspections[input.dimension - 1](flow.mesh) : std::nullopt;
     if (found) {
       record.stop = dated(*found, tally.time);
     } else if (failure) {

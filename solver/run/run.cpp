@@ -7,6 +7,7 @@
 #include "hmm/core/log.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/core/progress.hpp"
+#include "hmm/solver/base/threads.hpp"
 #include "hmm/solver/run/case_model.hpp"
 #include "hmm/solver/run/domain_report.hpp"
 #include "hmm/solver/run/frames.hpp"
@@ -71,9 +72,12 @@ void report(const Summary& summary, const Case& input, const RunRecord& record, 
 template <int dim>
 class Run {
 public:
-  Run(const Case& input, Simulation<dim>& simulation, StateRecorder& recorder, RunRecord record,
-      const RunFolder& folder)
-      : input_(input), simulation_(simulation), recorder_(recorder), record_(std::move(record)), folder_(folder) {}
+  Run(const Case& input, Simulation<dim>& simulation, RunRecord record, const RunFolder& folder)
+      : input_(input),
+        simulation_(simulation),
+        visited_(input.mixture, record.visited),
+        record_(std::move(record)),
+        folder_(folder) {}
 
   std::optional<Stop> execute(const std::atomic<bool>& interrupted) {
     begin();
@@ -113,7 +117,6 @@ private:
     // The margins keep round-off in the time from adding a sliver of a step, or from delaying output by one.
     if (auto stop = advance_to(input_.end - before < 1.001 * dt ? input_.end : before + dt)) return stop;
     threads_.record(simulation_.tally().bulk_seconds - bulk_before);
-    simulation_.set_threads(threads_.threads());
     const auto passed_one_of = [&](std::int64_t marks) {
       const auto mark = [&](double t) { return std::floor(t / input_.end * static_cast<double>(marks) + 1e-6); };
       return mark(time()) > mark(before);
@@ -126,10 +129,10 @@ private:
 
   std::optional<Stop> advance_to(double time) {
     const std::int64_t steps = simulation_.tally().steps;
-    recorder_.begin_step(steps);
-    auto stop = simulation_.advance_to(time);
-    if (simulation_.tally().steps > steps) recorder_.commit_step();
-    return stop;
+    const UsingThreads threads(threads_.threads());
+    const StepReport report = simulation_.advance_to(time);
+    visited_.add_step(steps, report.problems);
+    return report.stop;
   }
 
   void finish(const std::optional<Stop>& stop) {
@@ -153,7 +156,7 @@ private:
   void write_frame_if(bool due) {
     if (!due) return;
     Stopwatch watch;
-    simulation_.release_scratch();
+    simulation_.release_memory();
     const std::size_t frame = record_.frame_times.size();
     write_vtu(folder_.path() / frame_name("solution", frame), solution_grid(simulation_));
     if constexpr (dim > 1) {
@@ -178,9 +181,9 @@ private:
   /// Writes the checkpoint first: all else can be made again from it.
   Summary save(std::string_view status, const std::string& message) {
     Stopwatch watch;
-    simulation_.release_scratch();
+    simulation_.release_memory();
     wall_clock_.lap(record_.wall_seconds);
-    record_.visited = recorder_.visited();
+    record_.visited = visited_.visited();
     write_checkpoint(folder_.checkpoint(), flow_state(simulation_), simulation_.tally(), record_);
     write_file(folder_.path() / "history.csv", record_.history.csv());
     if (!record_.visited.states.empty()) {
@@ -191,6 +194,7 @@ private:
                     .message = message,
                     .cells = simulation_.mesh().cell_count(),
                     .interface_facets = simulation_.mesh().interface_facet_count(),
+                    .threads = thread_count(),
                     .errors = conservation_errors(simulation_, record_.start),
                     .tally = simulation_.tally()};
     write_file(folder_.path() / "summary.json", summary_json(summary, input_, record_));
@@ -202,10 +206,10 @@ private:
 
   const Case& input_;
   Simulation<dim>& simulation_;
-  StateRecorder& recorder_;
+  StateGrid visited_;
   RunRecord record_;
   const RunFolder& folder_;
-  ThreadChoice threads_{input_.scheme.threads};
+  ThreadChoice threads_{thread_count()};
   Stopwatch wall_clock_;
   Clock::time_point last_save_;
 };
@@ -259,8 +263,7 @@ std::optional<Stop> run_in_dimension(const Case& input, const RunOptions& option
   auto [flow, tally, record] =
       resume ? resumed(std::move(stored), input, prints, folder->checkpoint()) : fresh_start(input, prints);
 
-  StateRecorder recorder(*model.solver, record.visited);
-  Simulation<dim> simulation = make_simulation<dim>(input, std::move(flow), recorder, tally);
+  Simulation<dim> simulation = make_simulation<dim>(input, std::move(flow), *model.solver, tally);
   if (const auto warning = open_boundary_warning(simulation)) log_warning("{}", *warning);
   if (const auto stop = check_step(input, simulation.stable_step()); stop && tally.time < input.end && !record.stop) {
     throw InputError("{}", stop->message);
@@ -280,13 +283,14 @@ std::optional<Stop> run_in_dimension(const Case& input, const RunOptions& option
   record.wall_seconds += seconds_since(began);
   log_info("{}D, {} cells, order {}, model {}, output in {}", dim, simulation.mesh().cell_count(), input.scheme.order,
            input.model, options.folder.string());
-  return Run<dim>(input, simulation, recorder, std::move(record), *folder).execute(interrupted);
+  return Run<dim>(input, simulation, std::move(record), *folder).execute(interrupted);
 }
 
 }  // namespace
 
 void run_case(const Case& input, const RunOptions& options, const std::atomic<bool>& interrupted) {
   keep_freed_memory();
+  const UsingThreads threads(options.threads);
   constexpr std::array runners{run_in_dimension<1>, run_in_dimension<2>, run_in_dimension<3>};
   const std::optional<Stop> stop = runners[input.dimension - 1](input, options, interrupted);
   if (!stop) return;

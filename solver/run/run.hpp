@@ -12,6 +12,7 @@ struct RunOptions {
   std::filesystem::path folder;
   ExistingRun existing = ExistingRun::refuse;
   bool check_only = false;
+  int threads = 1;  ///< at most
 };
 
 /// Runs a case, or only checks it, and prints the result. Returns if the run reached its end or a change of topology.

@@ -1,6 +1,18 @@
 #include "hmm/solver/run/setup.hpp"
 
 namespace hmm {
+namespace {
+
+template <int dim>
+std::vector<std::vector<double>> filled(const Case& input, std::span<const Index> cell_regions) {
+  Fields<dim> fields(static_cast<Index>(cell_regions.size()));
+  for (Index cell = 0; cell < std::ssize(cell_regions); ++cell) {
+    fields.set(cell, Conserved<dim>::from(resized<dim>(input.regions[cell_regions[cell]].state)));
+  }
+  return {std::make_move_iterator(fields.arrays().begin()), std::make_move_iterator(fields.arrays().end())};
+}
+
+}  // namespace
 
 InitialState initial_state(const Case& input) {
   const std::vector<PhaseRegion> places = phase_regions(input);
@@ -8,20 +20,13 @@ InitialState initial_state(const Case& input) {
                           ? fit_interface(box_domain(input.dimension, input.box, input.cell_size), places)
                           : fit_interface(input.mesh, places);
 
-  const int dimension = input.dimension;
-  InitialState start{.flow = {std::move(fitted.mesh), std::vector<std::vector<double>>(field_count(dimension))},
-                     .unused_regions = {},
-                     .mesh_notices = std::move(fitted.notices)};
+  constexpr std::array fillers{filled<1>, filled<2>, filled<3>};
+  InitialState start{
+      .flow = {.mesh = std::move(fitted.mesh), .fields = fillers[input.dimension - 1](input, fitted.cell_regions)},
+      .unused_regions = {},
+      .mesh_notices = std::move(fitted.notices)};
   std::vector<bool> used(input.regions.size());
-  for (const Index region : fitted.cell_regions) {
-    used[region] = true;
-    const auto state = Conserved<3>::from(input.regions[region].state);
-    for (const auto a : each_species) start.flow.fields[a].push_back(state.density[a]);
-    for (int axis = 0; axis < dimension; ++axis) {
-      start.flow.fields[momentum_field(axis)].push_back(state.momentum[axis]);
-      start.flow.fields[diffusion_field(dimension, axis)].push_back(state.diffusion[axis]);
-    }
-  }
+  for (const Index region : fitted.cell_regions) used[region] = true;
   for (std::size_t region = 0; region < used.size(); ++region) {
     if (!used[region]) start.unused_regions.push_back(region);
   }

@@ -5,11 +5,6 @@
 namespace hmm {
 namespace {
 
-template <int dim>
-FluidState<dim> in_dimension(const FluidState<3>& state) {
-  return {state.density, {resized<dim>(state.velocity[0]), resized<dim>(state.velocity[1])}};
-}
-
 const Case::Boundary& boundary_named(const Case& input, const std::string& name) {
   const auto found = std::ranges::find(input.boundaries, name, &Case::Boundary::name);
   if (found == input.boundaries.end()) throw InputError("the case's domain has no boundary \"{}\"", name);
@@ -58,7 +53,7 @@ std::vector<BoundaryCondition<dim>> conditions_of(const Case& input, const Flow<
   for (const std::string& side : flow.mesh.boundary_names()) {
     const Case::Boundary& boundary = boundary_named(input, side);
     const BoundaryCondition<3>& given = boundary.condition;
-    BoundaryCondition<dim> condition{given.type, in_dimension<dim>(given.inflow), given.held};
+    BoundaryCondition<dim> condition{given.type, resized<dim>(given.inflow), given.held};
     if (condition.continues_start()) {
       if (under_way && !remade) remade.emplace(initial_state(input).flow);
       const Flow<dim>& start = remade ? *remade : flow;
@@ -74,11 +69,13 @@ std::vector<BoundaryCondition<dim>> conditions_of(const Case& input, const Flow<
 
 template <int dim>
 Simulation<dim> make_simulation(const Case& input, FlowState flow, InterfaceSolver& solver, const Tally& tally) {
+  const double travel = flow.travel;
   Flow<dim> now(std::move(flow));
   check_inflow_phases(input, now.mesh);
   const auto conditions = conditions_of(input, now, tally.steps > 0);
   try {
-    return {std::move(now.mesh), std::move(now.fields), conditions, input.scheme, solver, tally};
+    return {
+        MovingMesh<dim>(std::move(now.mesh), travel), std::move(now.fields), conditions, input.scheme, solver, tally};
   } catch (const StateError& error) {
     throw InputError("the state to start from, in the case or its checkpoint, is {}", error.what());
   }

@@ -85,30 +85,11 @@ void StateGrid::rebuild() {
   for (std::size_t i = 0; i < states.size(); ++i) insert(states[i], visits[i]);
 }
 
-StateRecorder::StateRecorder(InterfaceSolver& solver, VisitedStates so_far)
-    : solver_(solver), grid_(solver.mixture(), std::move(so_far)) {}
-
-void StateRecorder::solve(std::span<const RiemannProblem> problems, std::span<const double> laplace_jumps,
-                          std::span<InterfaceAnswer> answers) {
-  solver_.solve(problems, laplace_jumps, answers);
-  if (!in_step_) return;
-  // The jumps are left out: MD's interface is flat.
+void StateGrid::add_step(std::int64_t step, std::span<const RiemannProblem> problems) {
   const std::size_t stride = stride_for(problems.size());
-  for (std::size_t i = step_ % stride; i < problems.size(); i += stride) {
-    pending_.push_back({problems[i], static_cast<std::int64_t>(stride)});
+  for (std::size_t i = static_cast<std::size_t>(step) % stride; i < problems.size(); i += stride) {
+    add(problems[i], static_cast<std::int64_t>(stride));
   }
-}
-
-void StateRecorder::begin_step(std::int64_t step) {
-  step_ = static_cast<std::size_t>(step);
-  in_step_ = true;
-  pending_.clear();
-}
-
-void StateRecorder::commit_step() {
-  for (const auto& [state, weight] : pending_) grid_.add(state, weight);
-  pending_.clear();
-  in_step_ = false;
 }
 
 }  // namespace hmm

@@ -2,11 +2,11 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "hmm/core/state_metric.hpp"
 #include "hmm/core/visited_states.hpp"
-#include "hmm/solver/surrogate/interface_solver.hpp"
 
 namespace hmm {
 
@@ -18,6 +18,8 @@ public:
   StateGrid(const Mixture& mixture, VisitedStates so_far);
 
   void add(const RiemannProblem& state, std::int64_t visits);
+  /// Adds a sample of the interface's problems in the step with that number. It takes each facet in turn.
+  void add_step(std::int64_t step, std::span<const RiemannProblem> problems);
 
   [[nodiscard]] const VisitedStates& visited() const { return visited_; }
 
@@ -36,35 +38,6 @@ private:
   Cell doublings_{};
   std::vector<Cell> cells_;           // one for each state
   std::vector<std::uint16_t> slots_;  // a hash table of places in cells_
-};
-
-/// Stands between a simulation and its interface solver, and records the problems of the steps that succeed.
-class StateRecorder final : public InterfaceSolver {
-public:
-  StateRecorder(InterfaceSolver& solver, VisitedStates so_far);
-
-  void solve(std::span<const RiemannProblem> problems, std::span<const double> laplace_jumps,
-             std::span<InterfaceAnswer> answers) override;
-
-  [[nodiscard]] const Mixture& mixture() const override { return solver_.mixture(); }
-
-  /// Calls between these two count. Others, as for output, leave no trace, nor does a step that is not committed.
-  void begin_step(std::int64_t step);
-  void commit_step();
-
-  [[nodiscard]] const VisitedStates& visited() const { return grid_.visited(); }
-
-private:
-  struct Visit {
-    RiemannProblem state;
-    std::int64_t weight;
-  };
-
-  InterfaceSolver& solver_;
-  StateGrid grid_;
-  std::size_t step_ = 0;
-  bool in_step_ = false;
-  std::vector<Visit> pending_;
 };
 
 }  // namespace hmm

@@ -21,7 +21,7 @@ std::string summary_json(const Summary& summary, const Case& input, const RunRec
       {"cells", summary.cells},
       {"interface_facets", summary.interface_facets},
       {"cell_steps", tally.cell_steps},
-      {"threads", input.scheme.threads},
+      {"threads", summary.threads},
       {"wall_seconds", record.wall_seconds},
       {"time_split",
        {{"setup", record.setup_seconds},

@@ -12,6 +12,7 @@ struct Summary {
   std::string message;
   Index cells = 0;
   Index interface_facets = 0;
+  int threads = 1;
   ConservationErrors errors;
   Tally tally;
 

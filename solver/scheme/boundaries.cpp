@@ -100,19 +100,20 @@ auto Boundaries<dim>::part_of(const Mesh<dim>& mesh, Index facet) -> Part& {
 }
 
 template <int dim>
-std::optional<Stop> Boundaries<dim>::follow(const Mesh<dim>& mesh, const Fields<dim>& fields, bool renumbered) {
-  if (auto stop = find_outsides(mesh, renumbered)) return stop;
+std::optional<Stop> Boundaries<dim>::follow(const Mesh<dim>& mesh, const MovingZone& zone, const Fields<dim>& fields,
+                                            bool renumbered) {
+  if (auto stop = find_outsides(mesh, zone, renumbered)) return stop;
   if (std::ranges::count(sides_, BoundaryType::pressure, &Side::type) > 0) resist_uneven_backflow(mesh, fields);
   return std::nullopt;
 }
 
 template <int dim>
-std::optional<Stop> Boundaries<dim>::find_outsides(const Mesh<dim>& mesh, bool renumbered) {
+std::optional<Stop> Boundaries<dim>::find_outsides(const Mesh<dim>& mesh, const MovingZone& zone, bool renumbered) {
   if (renumbered) facets_.assign(mesh.boundary_facets().size(), {});
   for (const Index facet : mesh.boundary_facets()) {
     if (sides_[mesh.boundary_id(facet)].type == BoundaryType::wall) continue;
     const Index cell = mesh.facet_cells()[facet].inner;
-    if (!renumbered && (mesh.cell_flags()[cell] & cell_flag::moving) == 0) continue;
+    if (!renumbered && zone.has_cell[cell] == 0) continue;
     const std::vector<Outside>& outsides = part_of(mesh, facet).outsides;
     const Vector<dim>& place = mesh.facet_centroids()[facet];
     if (outsides.empty()) {

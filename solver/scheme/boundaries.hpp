@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "hmm/solver/base/stop.hpp"
 #include "hmm/solver/scheme/boundary_condition.hpp"
 #include "hmm/solver/scheme/flux.hpp"
 
@@ -24,7 +25,8 @@ public:
 
   /// Call at first and after every step. Says so if a phase lies on an open boundary that has no state for it; no step
   /// may then follow.
-  [[nodiscard]] std::optional<Stop> follow(const Mesh<dim>& mesh, const Fields<dim>& fields, bool renumbered);
+  [[nodiscard]] std::optional<Stop> follow(const Mesh<dim>& mesh, const MovingZone& zone, const Fields<dim>& fields,
+                                           bool renumbered);
 
   /// The limit that the waves from outside set.
   [[nodiscard]] double stable_step(const Mesh<dim>& mesh) const;
@@ -69,7 +71,7 @@ private:
     double pressure_shift = 0;
   };
 
-  [[nodiscard]] std::optional<Stop> find_outsides(const Mesh<dim>& mesh, bool renumbered);
+  [[nodiscard]] std::optional<Stop> find_outsides(const Mesh<dim>& mesh, const MovingZone& zone, bool renumbered);
   void resist_uneven_backflow(const Mesh<dim>& mesh, const Fields<dim>& fields);
   [[nodiscard]] Part& part_of(const Mesh<dim>& mesh, Index facet);
   [[nodiscard]] Side side_of(const BoundaryCondition<dim>& condition, const Fluid& fluid) const;

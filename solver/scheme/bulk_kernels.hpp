@@ -8,7 +8,7 @@
 
 #include <span>
 
-#include "hmm/solver/mesh/mesh.hpp"
+#include "hmm/solver/mesh/motion_plan.hpp"
 #include "hmm/solver/scheme/cell_update.hpp"
 
 namespace hmm {
@@ -29,15 +29,15 @@ template <int dim, class Real = double>
 struct Center {
   Composition<Real> composition;
   Real impedance;
-  Real slip_viscosity;
+  Real slip_upwind_speed;
   Vector<dim, Real> centroid;
 
   [[nodiscard]] static Center of(const LocalState<dim, Real>& state, const Vector<dim, Real>& centroid) {
-    return {{state.primitives.density(), state.mu_difference}, state.impedance, state.slip_viscosity, centroid};
+    return {{state.primitives.density(), state.mu_difference}, state.impedance, state.slip_upwind_speed, centroid};
   }
 
   [[nodiscard]] LocalState<dim, Real> with(const Primitives<dim, Real>& primitives) const {
-    return {primitives, composition.mu_difference, impedance, slip_viscosity};
+    return {primitives, composition.mu_difference, impedance, slip_upwind_speed};
   }
 };
 
@@ -60,37 +60,70 @@ struct Profile {
   }
 };
 
-/// What a pass found in one block of cells.
-struct BlockReport {
-  double stable_step = 0;
-  Index counted = 0;
-  bool physical = true;
+/// What crosses the stored facets in one step, along their normals. The two sides of an interface facet share its
+/// momentum differently among the species, so each has a flux of its own.
+template <int dim>
+struct FacetFluxes {
+  std::span<const Flux<dim>> liquid;
+  std::span<const Flux<dim>> vapor;
+  std::span<const Flux<dim>> boundary;  ///< from the first boundary facet on
 };
 
-/// The passes over one block of cells, and the arrays that they read and write. At first order `responses` and
-/// `profiles` are empty.
+/// From the conserved fields to the cells' states.
 template <int dim>
-struct BulkKernels {
+struct EvaluationPass {
   const Mesh<dim>& mesh;
   const PcSaft& eos;
   const Fluid& fluid;
   const Fields<dim>& fields;
-  Fields<dim>& next;
-  std::span<Aligned<CellState<dim>>> states;
-  std::span<Response<>> responses;
-  std::span<Profile<dim>> profiles;
-  std::span<const Flux<dim>> fluxes;  ///< through the interface and the boundary
+  std::span<Aligned<CellState<dim>>> states;  ///< written
+  std::span<Response<>> responses;            ///< written; empty at first order
 
-  /// From `fields` to `states` and `responses`. Counts the cells inside or beyond the spinodal.
-  [[nodiscard]] BlockReport evaluate(Index begin, Index end) const;
+  struct Report {
+    double stable_step = 0;
+    Index spinodal_cells = 0;  ///< inside or beyond it
+  };
 
-  /// From those to `profiles`, about the centroids halfway through the planned motion.
-  void reconstruct(Index begin, Index end, double dt) const;
-  /// The same for a list of cells, before any motion is planned.
-  void reconstruct_in_place(std::span<const Index> cells, double dt) const;
+  [[nodiscard]] Report over(Index begin, Index end) const;
+};
 
-  /// From those to `next`. Counts the cells whose slip was cut off.
-  [[nodiscard]] BlockReport update(Index begin, Index end, double dt, double min_viscosity) const;
+/// From the cells' states to their profiles halfway through the step.
+template <int dim>
+struct ReconstructionPass {
+  const Mesh<dim>& mesh;
+  const Fluid& fluid;
+  std::span<const Aligned<CellState<dim>>> states;
+  std::span<const Response<>> responses;
+  double dt;
+  std::span<Profile<dim>> profiles;  ///< written
+
+  /// About the centroids halfway through the planned motion.
+  void over(Index begin, Index end, const MovingZone& zone, const MotionPlan<dim>& plan) const;
+  /// About the present centroids.
+  void in_place(std::span<const Index> cells) const;
+};
+
+/// From the states, or at second order the profiles, to the fields after the step.
+template <int dim>
+struct UpdatePass {
+  const Mesh<dim>& mesh;
+  const MovingZone& zone;
+  const MotionPlan<dim>& plan;
+  const Fluid& fluid;
+  const Fields<dim>& fields;
+  std::span<const Aligned<CellState<dim>>> states;
+  std::span<const Profile<dim>> profiles;  ///< empty at first order
+  FacetFluxes<dim> fluxes;
+  double dt;
+  double least_damping;  ///< as in `add_bulk_flux`
+  Fields<dim>& next;     ///< written
+
+  struct Report {
+    Index slip_limited_cells = 0;
+    bool physical = true;
+  };
+
+  [[nodiscard]] Report over(Index begin, Index end) const;
 };
 
 }  // namespace hmm

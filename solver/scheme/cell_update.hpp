@@ -7,16 +7,18 @@ namespace hmm {
 /// What drives the species apart, at a cell's center.
 template <class Real = double>
 struct Composition {
-  BySpecies<Real> density;
+  PerSpeciesOf<Real> density;
   Real mu_difference;  ///< as in LocalState
 };
 
 /// (rho_0 rho_1 / rho) times the change of mu_0 - mu_1 toward a neighbor. Its gradient is the force per volume that
 /// pushes the species against each other. The ideal part is written with the densities' differences, so that it stays
-/// finite where a species is absent.
+/// finite where a species is absent:
+///
+///   Y_1 (RT/M_0) d rho_0 - Y_0 (RT/M_1) d rho_1 + rho_0 Y_1 d(mu_0 - mu_1)_residual
 template <class Real>
 [[nodiscard]] Real separating_stress(const Composition<Real>& own, const Composition<Real>& other, const Fluid& fluid) {
-  const BySpecies<Real> fraction = mass_fractions(own.density);
+  const PerSpeciesOf<Real> fraction = mass_fractions(own.density);
   return fraction[1] * fluid.specific_rt()[0] * (other.density[0] - own.density[0]) -
          fraction[0] * fluid.specific_rt()[1] * (other.density[1] - own.density[1]) +
          own.density[0] * fraction[1] * (other.mu_difference - own.mu_difference);
@@ -27,14 +29,16 @@ template <int dim, class Real = double>
 struct CellStep {
   Flux<dim, Real> gain;                  ///< through its facets
   Vector<dim, Real> separating_impulse;  ///< per volume
-  BySpecies<Real> fraction;              ///< the mass fractions during the step
+  PerSpeciesOf<Real> fraction;           ///< the mass fractions during the step
   Vector<dim, Real> diffusion;           ///< the diffusive flux during the step
   Relaxation<Real> friction;
   Real volume;
   Real new_volume;
 };
 
-/// Written as increments, so that a cell to which nothing happens gathers no round-off.
+/// V' q' = V q + gain for each density and momentum q. It is written as q' = q + (gain - (V' - V) q) / V', so that a
+/// cell to which nothing happens gathers no round-off. The species' momenta m_a give the diffusive flux before
+/// friction, J = Y_1 m_0 - Y_0 m_1, and friction then acts on it exactly.
 template <int dim, class Real>
 [[nodiscard]] Conserved<dim, Real> updated(const Conserved<dim, Real>& old, const CellStep<dim, Real>& step) {
   const Real per_volume = 1 / step.new_volume;
@@ -42,8 +46,8 @@ template <int dim, class Real>
   const auto after = [&](const auto& value, const auto& gain) { return value + per_volume * (gain - growth * value); };
 
   Conserved<dim, Real> next{.momentum = after(old.momentum, step.gain.total_momentum())};
-  const BySpecies<Real> old_fraction = mass_fractions(old.density);
-  std::array<Vector<dim, Real>, species_count> momentum;
+  const PerSpeciesOf<Real> old_fraction = mass_fractions(old.density);
+  PerSpeciesOf<Vector<dim, Real>> momentum;
 #pragma GCC unroll 2
   for (const auto a : each_species) {
     const Real density = after(old.density[a], step.gain.mass[a]);
@@ -51,7 +55,7 @@ template <int dim, class Real>
     momentum[a] = after(old_fraction[a] * old.momentum + (a == 0 ? 1.0 : -1.0) * old.diffusion,
                         step.gain.momentum[a] + step.fraction[a] * step.gain.pressure);
   }
-  const BySpecies<Real> fraction = mass_fractions(next.density);
+  const PerSpeciesOf<Real> fraction = mass_fractions(next.density);
   // Friction needs the other forces per mean volume, and the cell's growth taken at the same time as its fluxes.
   const Vector<dim, Real> change = fraction[1] * momentum[0] - fraction[0] * momentum[1] - old.diffusion;
   const Vector<dim, Real> gain =

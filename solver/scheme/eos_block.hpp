@@ -1,8 +1,8 @@
 #pragma once
 
 #include "hmm/core/pcsaft.hpp"
+#include "hmm/solver/base/threads.hpp"
 #include "hmm/solver/scheme/fields.hpp"
-#include "hmm/solver/scheme/parallel.hpp"
 
 namespace hmm {
 
@@ -14,7 +14,7 @@ public:
   EosArrays evaluate(const PcSaft& eos, const Fields<dim>& fields, Index begin, Index end) {
     const auto size = static_cast<std::size_t>(end - begin);
     const auto column = [&](int i) { return std::span(columns_[i]).first(size); };
-    const auto density = [&](int a) { return std::span(fields.arrays()[a]).subspan(begin, size); };
+    const auto density = [&](int a) { return std::span(fields.density(a)).subspan(begin, size); };
     const EosArrays values{.pressure = column(0),
                            .mu_residual = {column(1), column(2)},
                            .hessian_residual = {column(3), column(4), column(5)}};

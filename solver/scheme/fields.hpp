@@ -1,10 +1,12 @@
 #pragma once
 
 #include <array>
+#include <string>
+#include <string_view>
 #include <vector>
 
-#include "hmm/solver/mesh/mesh_state.hpp"
-#include "hmm/solver/mesh/vector.hpp"
+#include "hmm/solver/base/index.hpp"
+#include "hmm/solver/base/vector.hpp"
 #include "hmm/solver/scheme/real.hpp"
 
 namespace hmm {
@@ -12,12 +14,17 @@ namespace hmm {
 /// The fluid at one place, as users give and read it.
 template <int dim>
 struct FluidState {
-  PerSpecies density{};                               ///< kg/m^3
-  std::array<Vector<dim>, species_count> velocity{};  ///< m/s
+  PerSpecies density{};                  ///< kg/m^3
+  PerSpeciesOf<Vector<dim>> velocity{};  ///< m/s
 };
 
+template <int to, int from>
+[[nodiscard]] FluidState<to> resized(const FluidState<from>& state) {
+  return {state.density, {resized<to>(state.velocity[0]), resized<to>(state.velocity[1])}};
+}
+
 template <class Real>
-[[nodiscard]] BySpecies<Real> mass_fractions(const BySpecies<Real>& density) {
+[[nodiscard]] PerSpeciesOf<Real> mass_fractions(const PerSpeciesOf<Real>& density) {
   const Real inverse = 1 / (density[0] + density[1]);
   return {density[0] * inverse, density[1] * inverse};
 }
@@ -25,13 +32,37 @@ template <class Real>
 /// Below this many kg/m^3 a species is absent: further down, doubles lose the digits that keep a density positive.
 inline constexpr double vanishing_density = 1e-200;
 
+/// One scalar among the conserved fields.
+struct FieldId {
+  int index;
+  std::string_view quantity;
+  char component;
+
+  /// As checkpoints spell it: "momentum_x".
+  [[nodiscard]] std::string name() const { return std::string(quantity) + '_' + component; }
+};
+
 /// What a cell holds per volume. The two species' momenta are kept as their sum, which is conserved, and the diffusive
 /// flux rho_0 (v_0 - u) = -rho_1 (v_1 - u), on which alone friction acts. Here u is the barycentric velocity.
 template <int dim, class Real = double>
 struct Conserved {
-  BySpecies<Real> density{};
+  PerSpeciesOf<Real> density{};
   Vector<dim, Real> momentum{};
   Vector<dim, Real> diffusion{};
+
+  /// The list of the conserved fields: calls `visit(id, scalar)` for each scalar of `state`. Storage, the kernels'
+  /// loads and stores, set-up, remeshing and checkpoints all follow from it.
+  [[gnu::always_inline]] static void for_each_field(auto& state, const auto& visit) {
+    int index = 0;
+    const auto list = [&](std::string_view quantity, auto& values, std::string_view components) {
+      constexpr int size = sizeof(values) / sizeof(Real);
+#pragma GCC unroll 3
+      for (int k = 0; k < size; ++k) visit(FieldId{index++, quantity, components[k]}, values[k]);
+    };
+    list("density", state.density, "01");
+    list("momentum", state.momentum, "xyz");
+    list("diffusion", state.diffusion, "xyz");
+  }
 
   [[nodiscard]] static Conserved from(const FluidState<dim>& state) {
     const auto& [rho, v] = state;
@@ -55,16 +86,19 @@ struct Conserved {
   }
 };
 
-/// The order of the arrays in Fields: each species' density, the momentum's components, then the diffusive flux's.
-constexpr int momentum_field(int axis) { return static_cast<int>(species_count) + axis; }
-constexpr int diffusion_field(int dimension, int axis) { return momentum_field(dimension) + axis; }
-constexpr int field_count(int dimension) { return diffusion_field(dimension, dimension); }
-
 /// The Conserved of all cells, one array for each component.
 template <int dim>
 class Fields {
 public:
-  static constexpr int count = field_count(dim);
+  static constexpr int count = sizeof(Conserved<dim>) / sizeof(double);
+
+  /// In the order of `arrays`.
+  [[nodiscard]] static std::vector<std::string> names() {
+    std::vector<std::string> all;
+    const Conserved<dim> any;
+    Conserved<dim>::for_each_field(any, [&](const FieldId& field, double) { all.push_back(field.name()); });
+    return all;
+  }
 
   explicit Fields(Index cells = 0) { resize(cells); }
 
@@ -73,21 +107,17 @@ public:
   }
 
   [[nodiscard]] Conserved<dim> operator[](Index cell) const {
-    Conserved<dim> value{.density = {arrays_[0][cell], arrays_[1][cell]}};
-    for (int axis = 0; axis < dim; ++axis) {
-      value.momentum[axis] = arrays_[momentum_field(axis)][cell];
-      value.diffusion[axis] = arrays_[diffusion_field(dim, axis)][cell];
-    }
+    Conserved<dim> value;
+    Conserved<dim>::for_each_field(value, [&](const FieldId& field, double& x) { x = arrays_[field.index][cell]; });
     return value;
   }
 
   void set(Index cell, const Conserved<dim>& value) {
-    for (const auto a : each_species) arrays_[a][cell] = value.density[a];
-    for (int axis = 0; axis < dim; ++axis) {
-      arrays_[momentum_field(axis)][cell] = value.momentum[axis];
-      arrays_[diffusion_field(dim, axis)][cell] = value.diffusion[axis];
-    }
+    Conserved<dim>::for_each_field(value, [&](const FieldId& field, double x) { arrays_[field.index][cell] = x; });
   }
+
+  /// The densities come first in the list.
+  [[nodiscard]] const std::vector<double>& density(std::size_t species) const { return arrays_[species]; }
 
   [[nodiscard]] const std::array<std::vector<double>, count>& arrays() const { return arrays_; }
   [[nodiscard]] std::array<std::vector<double>, count>& arrays() { return arrays_; }

@@ -22,7 +22,7 @@ struct Primitives {
 
   Vector<count, Real> values;
 
-  [[nodiscard]] static Primitives from(const BySpecies<Real>& density, const Real& pressure,
+  [[nodiscard]] static Primitives from(const PerSpeciesOf<Real>& density, const Real& pressure,
                                        const Vector<dim, Real>& velocity, const Vector<dim, Real>& slip) {
     return {Vector<count, Real>::of([&](int i) -> const Real& {
       if (i < velocity_index) return i == pressure_index ? pressure : density[i];
@@ -30,7 +30,7 @@ struct Primitives {
     })};
   }
 
-  [[nodiscard]] BySpecies<Real> density() const { return {values[0], values[1]}; }
+  [[nodiscard]] PerSpeciesOf<Real> density() const { return {values[0], values[1]}; }
   [[nodiscard]] Real pressure() const { return values[pressure_index]; }
   [[nodiscard]] Vector<dim, Real> velocity() const { return vector_at(velocity_index); }
   [[nodiscard]] Vector<dim, Real> slip() const { return vector_at(slip_index); }
@@ -45,9 +45,9 @@ private:
 template <int dim, class Real = double>
 struct LocalState {
   Primitives<dim, Real> primitives;
-  Real mu_difference;   ///< the residual part of mu_0 - mu_1, J/kg
-  Real impedance;       ///< density times the speed of sound
-  Real slip_viscosity;  ///< the speed at which composition and slip are upwinded, m/s
+  Real mu_difference;      ///< the residual part of mu_0 - mu_1, J/kg
+  Real impedance;          ///< density times the speed of sound
+  Real slip_upwind_speed;  ///< the speed at which composition and slip are upwinded, m/s
 };
 
 /// The equation of state at one pair of densities.
@@ -61,11 +61,11 @@ struct Thermodynamics {
 /// How a cell reacts to a small change.
 template <class Real = double>
 struct Response {
-  Real bulk_modulus;              ///< rho dp/drho at fixed composition
-  Real pressure_contrast;         ///< dp/drho_0 - dp/drho_1
-  BySpecies<Real> mu_difference;  ///< the slopes of LocalState::mu_difference with the densities
-  Real relaxation_time;           ///< of the slip
-  Real regular;                   ///< 1, or 0 inside and beyond the spinodal
+  Real bulk_modulus;                 ///< rho dp/drho at fixed composition
+  Real pressure_contrast;            ///< dp/drho_0 - dp/drho_1
+  PerSpeciesOf<Real> mu_difference;  ///< the slopes of LocalState::mu_difference with the densities
+  Real relaxation_time;              ///< of the slip
+  Real regular;                      ///< 1, or 0 inside and beyond the spinodal
 };
 
 /// What follows from a cell's conserved values.
@@ -98,7 +98,7 @@ public:
 
   /// 1 / (T f rho) with f = R / (M_0 M_1 c D): the time in which friction relaxes the slip.
   template <class Real>
-  [[nodiscard]] Real relaxation_time(const BySpecies<Real>& fraction, const Truth<Real>& liquid) const {
+  [[nodiscard]] Real relaxation_time(const PerSpeciesOf<Real>& fraction, const Truth<Real>& liquid) const {
     return either(liquid, diffusivity_[0], diffusivity_[1]) *
            (fraction[0] * inverse_rt_[1] + fraction[1] * inverse_rt_[0]);
   }
@@ -114,16 +114,16 @@ public:
   template <int dim, class Real>
   [[nodiscard]] Evaluation<dim, Real> evaluate(const Conserved<dim, Real>& cell, const Thermodynamics<Real>& eos,
                                                const Truth<Real>& liquid, const Real& spacing) const {
-    const BySpecies<Real>& rho = cell.density;
+    const PerSpeciesOf<Real>& rho = cell.density;
     const Real density = rho[0] + rho[1];
     // The squares of the wave speeds are the eigenvalues of the matrix rho_a d mu_a / d rho_b.
-    const BySpecies<Real> diagonal{rt_[0] + rho[0] * eos.hessian[0], rt_[1] + rho[1] * eos.hessian[2]};
-    const BySpecies<Real> coupling{rho[0] * eos.hessian[1], rho[1] * eos.hessian[1]};
+    const PerSpeciesOf<Real> diagonal{rt_[0] + rho[0] * eos.hessian[0], rt_[1] + rho[1] * eos.hessian[2]};
+    const PerSpeciesOf<Real> coupling{rho[0] * eos.hessian[1], rho[1] * eos.hessian[1]};
     const Real trace = diagonal[0] + diagonal[1];
     const Real determinant = diagonal[0] * diagonal[1] - coupling[0] * coupling[1];
     const Truth<Real> regular = min(trace, determinant) > 0 && (packing(rho) > critical_packing) == liquid;
 
-    const BySpecies<Real> pressure_slope{diagonal[0] + coupling[1], diagonal[1] + coupling[0]};
+    const PerSpeciesOf<Real> pressure_slope{diagonal[0] + coupling[1], diagonal[1] + coupling[0]};
     const Response<Real> response{.bulk_modulus = rho[0] * pressure_slope[0] + rho[1] * pressure_slope[1],
                                   .pressure_contrast = pressure_slope[0] - pressure_slope[1],
                                   .mu_difference = {eos.hessian[0] - eos.hessian[1], eos.hessian[1] - eos.hessian[2]},
@@ -131,25 +131,27 @@ public:
                                   .regular = either(regular, 1.0, 0.0)};
 
     // The sum of the squares is split between a wave that carries composition and one that carries pressure. The floor
-    // keeps some dissipation at the spinodal, where a wave stands still.
+    // keeps some dissipation at the spinodal, where a wave stands still. With the bulk modulus K:
+    //   slow^2 = determinant / (K / rho),   sound^2 = trace - slow^2
     const Real floor = 0.1 * std::min(rt_[0], rt_[1]);
-    const Real slow = max(determinant * density / max(response.bulk_modulus, floor * density), floor);
+    const Real slow_squared = max(determinant * density / max(response.bulk_modulus, floor * density), floor);
     // Where friction stops the composition wave within a cell, upwinding it would only swamp the real diffusion.
-    const Real range_squared = 4 * slow * response.relaxation_time * response.relaxation_time;
+    //   upwind speed = slow L^2 / (L^2 + spacing^2),   with the wave's range L = 2 slow tau
+    const Real range_squared = 4 * slow_squared * response.relaxation_time * response.relaxation_time;
     // Inside the spinodal the model is ill-posed, and the shortest waves grow fastest. Plain diffusion damps them.
-    const Real sound_speed = sqrt(either(regular, max(trace - slow, floor), abs(trace) + (rt_[0] + rt_[1])));
-    const Real viscosity =
-        either(regular, sqrt(slow) * range_squared / (range_squared + spacing * spacing), sound_speed);
+    const Real sound_speed = sqrt(either(regular, max(trace - slow_squared, floor), abs(trace) + (rt_[0] + rt_[1])));
+    const Real upwind_speed =
+        either(regular, sqrt(slow_squared) * range_squared / (range_squared + spacing * spacing), sound_speed);
 
     const auto primitives = Primitives<dim, Real>::from(rho, eos.pressure, cell.velocity(), cell.slip());
-    return {.state = {primitives, eos.mu_difference, density * sound_speed, viscosity},
+    return {.state = {primitives, eos.mu_difference, density * sound_speed, upwind_speed},
             .response = response,
-            .signal_speed = norm(primitives.velocity()) + sound_speed + norm(primitives.slip()) + viscosity};
+            .signal_speed = norm(primitives.velocity()) + sound_speed + norm(primitives.slip()) + upwind_speed};
   }
 
 private:
   template <class Real>
-  [[nodiscard]] Real packing(const BySpecies<Real>& density) const {
+  [[nodiscard]] Real packing(const PerSpeciesOf<Real>& density) const {
     return packing_[0] * density[0] + packing_[1] * density[1];
   }
 
@@ -160,7 +162,9 @@ private:
   double max_slip_;
 };
 
-/// The exact solution of dy/dt = f - y / tau for constant f, over the time `ratio` x tau.
+/// The exact solution of dy/dt = f - y / tau for constant f, over the time t = `ratio` x tau:
+///
+///   y(t) = exp(-ratio) y(0) + (1 - exp(-ratio)) / ratio x f t
 template <class Real>
 class Relaxation {
 public:

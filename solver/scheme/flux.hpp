@@ -11,9 +11,9 @@ namespace hmm {
 /// What crosses a facet along its normal, per area and time or, once scaled, in a whole step.
 template <int dim, class Real = double>
 struct Flux {
-  BySpecies<Real> mass{};
-  std::array<Vector<dim, Real>, species_count> momentum{};  ///< all that belongs to one species
-  Vector<dim, Real> pressure{};                             ///< a cell shares this among its species by mass
+  PerSpeciesOf<Real> mass{};
+  PerSpeciesOf<Vector<dim, Real>> momentum{};  ///< all that belongs to one species
+  Vector<dim, Real> pressure{};                ///< a cell shares this among its species by mass
 
   void add(const Real& factor, const Flux& other) {
     for (const auto a : each_species) {
@@ -36,70 +36,78 @@ struct Flux {
   [[nodiscard]] Vector<dim, Real> total_momentum() const { return momentum[0] + momentum[1] + pressure; }
 };
 
-/// The share of the acoustic viscosity that the low-Mach correction leaves.
-inline constexpr double low_mach_viscosity = 0.1;
+/// The share of the acoustic solver's damping of a velocity jump that the low-Mach correction leaves.
+inline constexpr double low_mach_damping = 0.1;
 
 /// A facet during one step.
 template <int dim, class Real = double>
 struct Passage {
   Vector<dim, Real> normal;
-  Real speed;     ///< along the normal
-  Real exposure;  ///< area times duration
+  Real speed;      ///< along the normal
+  Real area_time;  ///< area times duration
 };
 
-/// Adds what crosses the facet to `sum`. `min_viscosity` is 1 for the plain upwind flux, or `low_mach_viscosity`.
+/// Adds what crosses the facet to `sum`. `least_damping` is 1 for the plain upwind flux, or `low_mach_damping`.
 template <int dim, class Real>
 void add_bulk_flux(Flux<dim, Real>& sum, const LocalState<dim, Real>& inner, const LocalState<dim, Real>& outer,
-                   const Passage<dim, Real>& facet, double min_viscosity) {
+                   const Passage<dim, Real>& facet, double least_damping) {
   const Vector<dim, Real>& normal = facet.normal;
   const Primitives<dim, Real>& left = inner.primitives;
   const Primitives<dim, Real>& right = outer.primitives;
+
+  // With the impedances Z, the normal velocities u and the share d of the damping:
+  //   u* = u_l + (Z_r (u_r - u_l) - (p_r - p_l)) / (Z_l + Z_r)
+  //   p* = p_l + Z_l ((p_r - p_l) - d Z_r (u_r - u_l)) / (Z_l + Z_r)
   const Real left_speed = dot(left.velocity(), normal);
   const Real speed_jump = dot(right.velocity(), normal) - left_speed;
   const Real pressure_jump = right.pressure() - left.pressure();
   const Real compliance = 1 / (inner.impedance + outer.impedance);
   const Real speed = left_speed + (outer.impedance * speed_jump - pressure_jump) * compliance - facet.speed;
 
-  // The low-Mach correction scales the viscosity by the Mach number of the velocity's jump, which needs no frame of
-  // reference. A jump of Mach 0.02 counts as a shock and gets all of it.
-  Real viscous = outer.impedance * speed_jump;
-  if (min_viscosity < 1) {
+  // The low-Mach correction scales d by the Mach number of the velocity's jump, which needs no frame of reference.
+  // A jump of Mach 0.02 counts as a shock and gets all of it.
+  Real damping = outer.impedance * speed_jump;
+  if (least_damping < 1) {
     const Real densities = (left.density()[0] + left.density()[1]) + (right.density()[0] + right.density()[1]);
-    viscous *= min(Real(1), min_viscosity + 50 * abs(speed_jump) * densities * compliance);
+    damping *= min(Real(1), least_damping + 50 * abs(speed_jump) * densities * compliance);
   }
-  const Real pressure = left.pressure() + inner.impedance * compliance * (pressure_jump - viscous);
+  const Real pressure = left.pressure() + inner.impedance * compliance * (pressure_jump - damping);
 
-  const BySpecies<Real> left_fraction = mass_fractions(left.density());
-  const BySpecies<Real> right_fraction = mass_fractions(right.density());
+  const PerSpeciesOf<Real> left_fraction = mass_fractions(left.density());
+  const PerSpeciesOf<Real> right_fraction = mass_fractions(right.density());
   const Real left_slip = dot(left.slip(), normal);
   const Real right_slip = dot(right.slip(), normal);
-  const Real viscosity = 0.5 * (inner.slip_viscosity + outer.slip_viscosity);
-  const Real spread = viscosity + max(abs(left_slip), abs(right_slip));
+  const Real upwind_speed = 0.5 * (inner.slip_upwind_speed + outer.slip_upwind_speed);
+  const Real spread = upwind_speed + max(abs(left_slip), abs(right_slip));
 
+  // With s = u* less the facet's speed, a species' drift w = v_a - u along the normal, and Rusanov's speed r:
+  //   mass_a = rho_a,l (max(s, 0) + (w_l + r) / 2) + rho_a,r (min(s, 0) + (w_r - r) / 2)
+  // That mass brings its species' velocity from upwind.
   const Real zero = 0;
-  sum.pressure += (facet.exposure * pressure) * normal;
+  sum.pressure += (facet.area_time * pressure) * normal;
 #pragma GCC unroll 2
   for (const auto a : each_species) {
     const Real left_share = a == 0 ? left_fraction[1] : -left_fraction[0];
     const Real right_share = a == 0 ? right_fraction[1] : -right_fraction[0];
     const Real mass =
-        facet.exposure * (left.density()[a] * (max(speed, zero) + 0.5 * (left_share * left_slip + spread)) +
-                          right.density()[a] * (min(speed, zero) + 0.5 * (right_share * right_slip - spread)));
+        facet.area_time * (left.density()[a] * (max(speed, zero) + 0.5 * (left_share * left_slip + spread)) +
+                           right.density()[a] * (min(speed, zero) + 0.5 * (right_share * right_slip - spread)));
     sum.mass[a] += mass;
     sum.momentum[a] += max(mass, zero) * (left.velocity() + left_share * left.slip());
     sum.momentum[a] += min(mass, zero) * (right.velocity() + right_share * right.slip());
   }
+  // The jump in the slip is damped by an exchange of momentum, which leaves the total alone.
   const Real reduced_density = min(left.density()[0] * left_fraction[1], right.density()[0] * right_fraction[1]);
-  sum.add_exchange((0.5 * facet.exposure * viscosity * reduced_density) * (left.slip() - right.slip()));
+  sum.add_exchange((0.5 * facet.area_time * upwind_speed * reduced_density) * (left.slip() - right.slip()));
 }
 
-/// The bulk flux against the state's mirror image, with free slip.
+/// The bulk flux against the state's mirror image, with free slip: p* = p + Z u.
 template <int dim, class Real>
 [[nodiscard]] Flux<dim, Real> wall_flux(const LocalState<dim, Real>& inner, const Vector<dim, Real>& normal) {
   const Primitives<dim, Real>& state = inner.primitives;
   const Real reduced_density = state.density()[0] * mass_fractions(state.density())[1];
   Flux<dim, Real> flux{.pressure = (state.pressure() + inner.impedance * dot(state.velocity(), normal)) * normal};
-  flux.add_exchange(inner.slip_viscosity * reduced_density * dot(state.slip(), normal) * normal);
+  flux.add_exchange(inner.slip_upwind_speed * reduced_density * dot(state.slip(), normal) * normal);
   return flux;
 }
 

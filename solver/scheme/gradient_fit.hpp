@@ -11,7 +11,9 @@ template <int dim, class Real>
   return (simplex::mean(cell) - cell[k]) * (1.0 / dim);
 }
 
-/// The least-squares gradient in one cell, from its neighbors of the same phase.
+/// The least-squares gradient in one cell, from its neighbors of the same phase at the distances d:
+///
+///   (sum of d d) gradient = sum of d (the neighbor's value - the cell's)
 template <int dim, class Real = double>
 class GradientFit {
 public:
@@ -28,14 +30,14 @@ public:
   }
 
   /// Where the neighbors are too few, the cell's mirror images stand in, with its own value, beyond each
-  /// side k that `is_open(k)`.
-  void complete(const simplex::Corners<dim, Real>& cell, const auto& is_open) {
+  /// side k that `is_facet(k)`.
+  void complete(const simplex::Corners<dim, Real>& cell, const auto& is_facet) {
     const Truth<Real> lacking = !spans_space();
     if (!any_lane(lacking)) return;
 #pragma GCC unroll 4
     for (int k = 0; k <= dim; ++k) {
       const Point normal = simplex::outward_area_normal<dim>(cell, k);
-      add(either(lacking && is_open(k), 2 * dot(side_offset<dim>(cell, k), normal) / dot(normal, normal), 0.0) *
+      add(either(lacking && is_facet(k), 2 * dot(side_offset<dim>(cell, k), normal) / dot(normal, normal), 0.0) *
           normal);
     }
   }

@@ -39,6 +39,9 @@ struct Drift {
 /// a wave or a front goes out with it. Copied without limit it could feed itself, so it may only carry off an excess of
 /// one species over the outside, and no faster than sound. Against a stream that leaves, it may hold back half of that
 /// excess. `volume_contrast` is the density times the difference of the partial specific volumes.
+///
+///   excess = rho_0 Y_1,out - rho_1 Y_0,out
+///   net    = J_in - J_out + (draining - entering) excess,   from -leaving excess / 2 to (c - entering) excess
 template <int dim>
 [[nodiscard]] Drift drift_through(const LocalState<dim>& inner, const Primitives<dim>& outer, double volume_contrast,
                                   const Vector<dim>& normal) {
@@ -53,7 +56,7 @@ template <int dim>
   const double excess = inside.density[0] * outer_fraction[1] - inside.density[1] * outer_fraction[0];
   const double leaving = std::max(inside.speed, 0.0);
   const double entering = std::max(-inside.speed, 0.0);
-  const double draining = inner.slip_viscosity * trace_of_a_wave(excess, inside, outer.pressure(), volume_contrast);
+  const double draining = inner.slip_upwind_speed * trace_of_a_wave(excess, inside, outer.pressure(), volume_contrast);
   const double all = diffusion(inner.primitives) - diffusion(outer);
   const double allowed = between(all + (draining - entering) * excess, -0.5 * leaving * excess,
                                  std::max(inside.sound_speed - entering, 0.0) * excess);
@@ -63,7 +66,9 @@ template <int dim>
   return {passing, all - passing, net};
 }
 
-/// Per area and time.
+/// Per area and time. With the facet's velocity u*, a species' drift w_a by the outside's slip, and the compressions C:
+///
+///   mass_a = C_in rho_a,in max(u* + w_a, 0) + C_out rho_a,out min(u* + w_a, 0) +- the net drift
 template <int dim>
 [[nodiscard]] Flux<dim> open_flux(const LocalState<dim>& inner, const Primitives<dim>& outer, const FacetFlow& flow,
                                   const Drift& drift, const Vector<dim>& normal) {
@@ -83,7 +88,7 @@ template <int dim>
     add(outer, flow.outside_compression * outer.density()[a] * std::min(flow.speed + share(outer) * outer_slip, 0.0));
   }
   // As at a wall, the drift that is held back pushes back.
-  flux.add_exchange(inner.slip_viscosity * drift.held_back * normal);
+  flux.add_exchange(inner.slip_upwind_speed * drift.held_back * normal);
   return flux;
 }
 

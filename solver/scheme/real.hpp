@@ -22,7 +22,7 @@ using std::sqrt;
 template <class Real>
 using Truth = decltype(Real{} < Real{});
 
-template <class Real>
-using BySpecies = std::array<Real, species_count>;
+template <class T>
+using PerSpeciesOf = std::array<T, species_count>;
 
 }  // namespace hmm

@@ -68,7 +68,7 @@ Totals totals(const Simulation<dim>& simulation) {
   std::array<PhaseSums, 2> phases{};
   CompensatedSum free_energy;
   std::vector<Totals> blocks(block_count(mesh.cell_count()));
-  for_each_block(mesh.cell_count(), simulation.settings().threads,
+  for_each_block(mesh.cell_count(),
                  [&](Index begin, Index end) { blocks[begin / block_size] = block_totals(simulation, begin, end); });
   for (const Totals& block : blocks) {
     phases[0].add(block.liquid);

@@ -10,7 +10,7 @@ add_executable(model-bench model_bench.cpp)
 target_link_libraries(model-bench PRIVATE hmm_model benchmark::benchmark OpenMP::OpenMP_CXX)
 
 add_executable(mesh-bench mesh_bench.cpp)
-target_link_libraries(mesh-bench PRIVATE hmm_mesh)
+target_link_libraries(mesh-bench PRIVATE hmm_generate)
 
 add_executable(recorder-bench recorder_bench.cpp)
 target_link_libraries(recorder-bench PRIVATE hmm_case)

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "bench/cpu_time.hpp"
+#include "hmm/solver/base/threads.hpp"
 #include "solver/mesh/scenes.hpp"
 
 namespace hmm::test {
@@ -11,33 +12,32 @@ namespace {
 template <int dim>
 void carry(std::string_view name, const shapes::Box& box, double cell_size, double radius, double distance) {
   const double start = cpu_seconds();
-  auto mesh = fitted<dim>(box_domain(dim, box, cell_size), {liquid(shapes::Ball{{}, radius})});
+  auto moving = movable<dim>(box_domain(dim, box, cell_size), {liquid(shapes::Ball{{}, radius})});
+  const auto& mesh = moving.mesh();
   fmt::print("{}\n  {} cells, {} of them moving, and {} interface facets in {:.2f} s\n", name, mesh.cell_count(),
-             mesh.moving_cells().size(), mesh.interface_facet_count(), cpu_seconds() - start);
-
+             moving.zone().cells.size(), mesh.interface_facet_count(), cpu_seconds() - start);
   const double volume = liquid_volume(mesh);
   const auto velocity = oblique<dim>();
   const int steps = static_cast<int>(distance / (0.05 * cell_size));
-  std::vector<double> field(mesh.cell_count(), 1);
-  double moving = 0;
+  std::array fields{std::vector<double>(mesh.cell_count(), 1)};
+  double motion = 0;
   double remeshing = 0;
   int repairs = 0;
   Health health;
   for (int k = 0; k < steps; ++k) {
     const auto speeds = facet_speeds(mesh, carried_by(velocity));
     const double before = cpu_seconds();
-    if (!mesh.plan_motion(speeds, distance / steps)) throw std::runtime_error("the step crushes a cell");
-    mesh.move();
+    take(moving, moving.plan(speeds, distance / steps));
     const double moved = cpu_seconds();
-    const auto report = mesh.remesh(std::array{&field});
+    const auto report = moving.inspect(fields);
     if (report.stop) throw std::runtime_error(report.stop->message);
-    moving += moved - before;
+    motion += moved - before;
     remeshing += cpu_seconds() - moved;
     repairs += report.operations > 0;
-    health.include(mesh);
+    health.include(moving);
   }
   const double edges = distance / cell_size;
-  fmt::print("  motion {:.2f} ms a step; per edge travelled, {:.1f} repairs in {:.2f} s\n", 1e3 * moving / steps,
+  fmt::print("  motion {:.2f} ms a step; per edge travelled, {:.1f} repairs in {:.2f} s\n", 1e3 * motion / steps,
              repairs / edges, remeshing / edges);
   fmt::print("  edges {:.2f} to {:.2f}, quality {:.2f}, inradius {:.3f}; volume {:.1e}, roundness {:.1e}\n",
              health.shortest, health.longest, health.quality, health.inradius, liquid_volume(mesh) / volume - 1,
@@ -49,6 +49,7 @@ void carry(std::string_view name, const shapes::Box& box, double cell_size, doub
 
 int main() {
   using hmm::test::carry;
+  const hmm::UsingThreads one(1);
   carry<2>("the paper's 2D mesh, two edges", {{-1.5, -1.5}, {1.5, 1.5}}, 0.0125, 0.3873, 0.025);
   carry<3>("the paper's 3D mesh, one edge", {{-5, -5, -5}, {5, 5, 5}}, 0.25, 2, 0.25);
   carry<2>("2D, five diameters", {{-0.8, -0.8}, {4.7, 3.9}}, 0.06, 0.5, 5);

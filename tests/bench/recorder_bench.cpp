@@ -12,15 +12,6 @@
 namespace hmm {
 namespace {
 
-class NoSolver final : public InterfaceSolver {
-public:
-  void solve(std::span<const RiemannProblem>, std::span<const double>, std::span<InterfaceAnswer>) override {}
-  [[nodiscard]] const Mixture& mixture() const override { return mixture_; }
-
-private:
-  Mixture mixture_ = argon_methane();
-};
-
 /// A droplet that rings in a stream and takes up argon.
 RiemannProblem droplet_state(double angle, double time) {
   const double ringing = 1 + 0.03 * std::exp(-3 * time) * std::cos(60 * time + std::sin(3 * angle));
@@ -34,10 +25,8 @@ RiemannProblem droplet_state(double angle, double time) {
 void measure(std::size_t facets, int steps) {
   constexpr std::size_t bytes_per_facet = 4000;
   std::vector<char> cells(facets * bytes_per_facet);
-  NoSolver solver;
-  StateRecorder recorder(solver, {});
+  StateGrid grid(argon_methane(), {});
   std::vector<RiemannProblem> problems(facets);
-  std::vector<InterfaceAnswer> answers(facets);
   double spent = 0;
   for (int step = 0; step < steps; ++step) {
     for (std::size_t i = 0; i < cells.size(); i += 64) static_cast<volatile char&>(cells[i]) = 1;
@@ -48,13 +37,11 @@ void measure(std::size_t facets, int steps) {
     (void)test::cpu_seconds();  // warms the clock, whose own cost is measured next
     const double before = test::cpu_seconds();
     const double start = test::cpu_seconds();
-    recorder.begin_step(step);
-    recorder.solve(problems, {}, answers);
-    recorder.commit_step();
+    grid.add_step(step, problems);
     spent += test::cpu_seconds() - start - (start - before);
   }
   fmt::print("{:5} facets, {:5} steps: {:5.1f} ns for each facet and step; {} states kept\n", facets, steps,
-             1e9 * spent / steps / static_cast<double>(facets), recorder.visited().states.size());
+             1e9 * spent / steps / static_cast<double>(facets), grid.visited().states.size());
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "hmm/solver/mesh/gmsh.hpp"
+#include "hmm/solver/generate/gmsh.hpp"
 
 #include "fuzz/fuzz.hpp"
 #include "hmm/solver/mesh/mesh.hpp"

@@ -1,3 +1,3 @@
-foreach(folder mesh surrogate scheme run)
+foreach(folder mesh interface remesh generate surrogate scheme run)
   add_subdirectory(${folder})
 endforeach()

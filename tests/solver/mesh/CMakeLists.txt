@@ -1,6 +1,3 @@
-hmm_test(mesh_test
-  SOURCES checks.cpp generate_test.cpp gmsh_test.cpp mesh_file_test.cpp motion_test.cpp property_test.cpp topology_test.cpp
-  LIBRARIES hmm_mesh
-)
-hmm_pytest(test_mesh_files.py)
-hmm_pytest(test_mesh_runs.py)
+add_library(mesh_checks STATIC checks.cpp)
+target_link_libraries(mesh_checks PUBLIC hmm_generate GTest::gtest)
+target_compile_options(mesh_checks PRIVATE -O1)

@@ -90,7 +90,7 @@ testing::AssertionResult is_valid(const Mesh<dim>& mesh) {
 bool identical(const MeshState& a, const MeshState& b) {
   return a.coordinates == b.coordinates && a.sizes == b.sizes && a.cells == b.cells && a.phases == b.phases &&
          a.boundary_facets == b.boundary_facets && a.boundary_ids == b.boundary_ids &&
-         a.boundary_names == b.boundary_names && a.travel == b.travel;
+         a.boundary_names == b.boundary_names;
 }
 
 template testing::AssertionResult is_valid(const Mesh<1>&);

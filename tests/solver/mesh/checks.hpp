@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "hmm/solver/mesh/mesh.hpp"
+#include "hmm/solver/remesh/moving_mesh.hpp"
 
 namespace hmm::test {
 
@@ -14,5 +14,10 @@ template <int dim>
 testing::AssertionResult is_valid(const Mesh<dim>& mesh);
 
 bool identical(const MeshState& a, const MeshState& b);
+
+template <int dim>
+bool identical(const MovingMesh<dim>& a, const MovingMesh<dim>& b) {
+  return identical(a.mesh().state(), b.mesh().state()) && a.travel() == b.travel();
+}
 
 }  // namespace hmm::test

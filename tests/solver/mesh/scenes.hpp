@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "hmm/solver/mesh/generate.hpp"
-#include "hmm/solver/mesh/mesh.hpp"
+#include "hmm/solver/generate/generate.hpp"
 #include "hmm/solver/mesh/simplex.hpp"
+#include "hmm/solver/remesh/moving_mesh.hpp"
 
 /// Meshes to test on, ways to move them, and measurements.
 namespace hmm::test {
@@ -21,6 +21,17 @@ template <int dim>
 Mesh<dim> fitted(const Domain& domain, std::vector<PhaseRegion> regions) {
   regions.insert(regions.begin(), vapor(shapes::Everywhere{}));
   return Mesh<dim>(fit_interface(domain, regions).mesh);
+}
+
+template <int dim>
+MovingMesh<dim> movable(const Domain& domain, std::vector<PhaseRegion> regions) {
+  return MovingMesh<dim>(fitted<dim>(domain, std::move(regions)));
+}
+
+/// Built anew, as after a restart.
+template <int dim>
+MovingMesh<dim> restored(const MovingMesh<dim>& moving) {
+  return MovingMesh<dim>(Mesh<dim>(moving.mesh().state()), moving.travel());
 }
 
 /// From -half_width to half_width along each axis.
@@ -74,11 +85,16 @@ std::vector<double> facet_speeds(const Mesh<dim>& mesh, Speed speed) {
   return speeds;
 }
 
+template <int dim>
+void take(MovingMesh<dim>& moving, const MotionPlan<dim>& plan) {
+  if (plan.failure) throw std::runtime_error(plan.failure->message);
+  moving.move(plan);
+}
+
 template <int dim, class Speed>
-RemeshReport step(Mesh<dim>& mesh, Speed speed, double dt, std::span<std::vector<double>* const> fields = {}) {
-  if (!mesh.plan_motion(facet_speeds(mesh, speed), dt)) throw std::runtime_error("the step crushes a cell");
-  mesh.move();
-  return mesh.remesh(fields);
+MeshEvents step(MovingMesh<dim>& moving, Speed speed, double dt) {
+  take(moving, moving.plan(facet_speeds(moving.mesh(), speed), dt));
+  return moving.inspect({});
 }
 
 /// The largest relative distance of an interface vertex from a sphere.
@@ -101,8 +117,9 @@ struct Health {
   double longest = 0;
 
   template <int dim>
-  void include(const Mesh<dim>& mesh) {
-    for (const Index cell : mesh.moving_cells()) {
+  void include(const MovingMesh<dim>& moving) {
+    const Mesh<dim>& mesh = moving.mesh();
+    for (const Index cell : moving.zone().cells) {
       const auto corners = simplex::gather(mesh.vertices(), mesh.cell_vertices()[cell]);
       const auto sizes = simplex::gather(mesh.sizes(), mesh.cell_vertices()[cell]);
       quality = std::min(quality, simplex::quality<dim>(corners));

@@ -91,7 +91,7 @@ TEST(Checkpoint, OfFormat1StillOpensAndMatchesItsCase) {
 
   const auto solver = untrained_closure(input.mixture);
   auto simulation = make_simulation<2>(input, std::move(checkpoint.flow), *solver, checkpoint.tally);
-  EXPECT_FALSE(simulation.advance_to(input.end + 0.5 * simulation.stable_step()));
+  EXPECT_FALSE(simulation.advance_to(input.end + 0.5 * simulation.stable_step()).stop);
   EXPECT_LT(conservation_errors(simulation, checkpoint.record.start).mass[0], 1e-14);
   EXPECT_NO_THROW(checkpoint.record.history.append(history_row(simulation)));
 }

@@ -104,42 +104,13 @@ TEST(StateGrid, GoesOnFromItsFileAsIfUnbroken) {
   }
 }
 
-TEST(StateRecorder, AnswersLikeItsSolverAndRecordsCommittedStepsAlone) {
-  const auto solver = untrained_closure(argon_methane());
-  StateRecorder recorder(*solver, {});
-  const auto ask = [](InterfaceSolver& asked, double velocity) {
-    RiemannProblem problem = RiemannProblem::from_row(resting);
-    problem.vapor.velocity = velocity;
-    const double jump = 1e6;
-    InterfaceAnswer answer;
-    asked.solve({&problem, 1}, {&jump, 1}, {&answer, 1});
-    return answer.solution.row();
-  };
-  EXPECT_EQ(ask(recorder, 10), ask(*solver, 10));
-  recorder.begin_step(0);
-  ask(recorder, 20);
-  recorder.begin_step(0);
-  ask(recorder, 30);
-  recorder.commit_step();
-  ask(recorder, 40);
-  recorder.begin_step(1);
-  recorder.commit_step();
-  ASSERT_EQ(recorder.visited().states.size(), 1);
-  EXPECT_EQ(recorder.visited().states[0].vapor.velocity, 30);
-}
-
-TEST(StateRecorder, LooksAtEveryFacetOnceIn16Steps) {
-  const auto solver = untrained_closure(argon_methane());
-  StateRecorder recorder(*solver, {});
+TEST(StateGrid, LooksAtEveryFacetOnceIn16Steps) {
+  StateGrid grid(argon_methane(), {});
   std::vector problems(500, RiemannProblem::from_row(resting));
   for (std::size_t i = 0; i < problems.size(); ++i) problems[i].vapor.velocity = static_cast<double>(i);
-  std::vector<InterfaceAnswer> answers(problems.size());
-  for (int step = 100; step < 116; ++step) {
-    recorder.begin_step(step);
-    recorder.solve(problems, {}, answers);
-    recorder.commit_step();
-  }
-  EXPECT_EQ(recorder.visited().visits, std::vector<std::int64_t>(problems.size(), 16));
+  for (int step = 100; step < 116; ++step) grid.add_step(step, problems);
+  grid.add_step(116, {});
+  EXPECT_EQ(grid.visited().visits, std::vector<std::int64_t>(problems.size(), 16));
 }
 
 const std::filesystem::path fixture = HMM_SOURCE_DIR "/tests/fixtures/visited-v1.h5";

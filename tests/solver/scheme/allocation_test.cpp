@@ -32,9 +32,9 @@ TEST(Step, AllocatesNothingBetweenInspectionsOfTheMesh) {
       return FluidState<3>{phase == CellPhase::liquid ? PerSpecies{333, 312} : PerSpecies{11, 1.2}};
     };
     Simulation<3> simulation = flow.start();
-    ASSERT_FALSE(simulation.advance_to(1e-6));
+    ASSERT_FALSE(simulation.advance_to(1e-6).stop);
     ASSERT_GT(allocations.exchange(0), 0);
-    for (int step = 2; step < 6; ++step) ASSERT_FALSE(simulation.advance_to(step * 1e-6));
+    for (int step = 2; step < 6; ++step) ASSERT_FALSE(simulation.advance_to(step * 1e-6).stop);
     EXPECT_EQ(allocations, 0);
   }
 }

@@ -151,7 +151,7 @@ TEST(OpenBoundary, CountsTheLiquidThatItTears) {
                                 },
                             .sides = {{"x_min", {BoundaryType::inflow, {{440, 280}, {away, away}}}}}}
                         .start();
-  ASSERT_FALSE(simulation.advance_to(1e-9));
+  ASSERT_FALSE(simulation.advance_to(1e-9).stop);
   EXPECT_EQ(simulation.spinodal_cells(), 0);
   EXPECT_EQ(simulation.tally().spinodal_cell_steps, 1);
 }

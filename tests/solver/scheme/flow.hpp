@@ -7,7 +7,7 @@
 #include <map>
 #include <numbers>
 
-#include "hmm/solver/mesh/generate.hpp"
+#include "hmm/solver/generate/generate.hpp"
 #include "hmm/solver/scheme/totals.hpp"
 
 namespace hmm::test {
@@ -52,13 +52,13 @@ struct Flow {
   [[nodiscard]] Simulation<dim> start(InterfaceSolver& solver = closure()) const {
     const shapes::Box cube{{0, 0, 0}, {side, side, side}};
     Mesh<dim> mesh(fit_interface(domain ? *domain : box_domain(dim, cube, side / cells_across), regions).mesh);
-    if (all_vertices_move) mesh.free_all_vertices();
     Fields<dim> fields(mesh.cell_count());
     for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
       fields.set(cell, Conserved<dim>::from(state(mesh.centroids()[cell], mesh.phases()[cell])));
     }
     const auto boundaries = conditions(mesh, fields);
-    return {std::move(mesh), std::move(fields), boundaries, settings, solver};
+    const MovingVertices moving = all_vertices_move ? MovingVertices::all : MovingVertices::near_interface;
+    return {MovingMesh<dim>(std::move(mesh), 0, moving), std::move(fields), boundaries, settings, solver};
   }
 };
 
@@ -73,7 +73,8 @@ inline std::vector<PhaseRegion> liquid_in(const std::vector<Shape>& shapes) {
 template <int dim>
 void run_to(Simulation<dim>& simulation, double end, double cfl = 0.8) {
   while (simulation.tally().time < end) {
-    const auto stop = simulation.advance_to(std::min(end, simulation.tally().time + cfl * simulation.stable_step()));
+    const auto stop =
+        simulation.advance_to(std::min(end, simulation.tally().time + cfl * simulation.stable_step())).stop;
     if (stop) throw std::runtime_error(stop->message);
   }
 }
@@ -85,13 +86,13 @@ void run_on_swinging_mesh(Simulation<dim>& simulation, double end, double amplit
   while (simulation.tally().time < end) {
     const double time = std::min(end, simulation.tally().time + 0.8 * simulation.stable_step());
     std::vector<Vector<dim>> displacements;
-    for (const Index vertex : simulation.mesh().moving_vertices()) {
+    for (const Index vertex : simulation.moving_mesh().zone().vertices) {
       double swing = amplitude * std::sin(pi * time / end);
       for (int axis = 0; axis < dim; ++axis) swing *= std::sin(pi * home[vertex][axis]);
       displacements.push_back(home[vertex] + swing * resized<dim>(Vector<3>{1, -0.7, 0.4}) -
                               simulation.mesh().vertices()[vertex]);
     }
-    if (const auto stop = simulation.advance_to(time, displacements)) throw std::runtime_error(stop->message);
+    if (const auto stop = simulation.advance_to(time, displacements).stop) throw std::runtime_error(stop->message);
     ASSERT_EQ(simulation.tally().remesh_operations, 0);
   }
 }

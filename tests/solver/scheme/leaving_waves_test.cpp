@@ -160,7 +160,7 @@ double error_of(const Problem& problem, const SchemeSettings& settings, int cell
     const double end = problem.duration * look / looks;
     while (open.tally().time < end) {
       const double time = std::min(end, open.tally().time + 0.8 * std::min(open.stable_step(), endless.stable_step()));
-      if (open.advance_to(time) || endless.advance_to(time)) throw std::runtime_error("a step failed");
+      if (open.advance_to(time).stop || endless.advance_to(time).stop) throw std::runtime_error("a step failed");
     }
     const auto now = slabs_of(endless);
     wave = std::max({wave, difference(start.front(), now.front(), sound), difference(start.back(), now.back(), sound)});

@@ -64,14 +64,13 @@ Simulation<dim> disturbed(const Flow<dim>& flow, double noise, std::mt19937& ran
   for (const auto a : each_species) {
     for (double& density : fields.arrays()[a]) density *= 1 + std::uniform_real_distribution(-noise, noise)(random);
   }
-  return {Mesh<dim>(calm.mesh().state()), fields, flow.conditions(calm.mesh(), calm.fields()), flow.settings,
-          closure()};
+  return {calm.moving_mesh(), fields, flow.conditions(calm.mesh(), calm.fields()), flow.settings, closure()};
 }
 
 template <int dim>
 void take_steps(Simulation<dim>& simulation, int steps) {
   for (int step = 0; step < steps; ++step) {
-    const auto stop = simulation.advance_to(simulation.tally().time + 0.8 * simulation.stable_step());
+    const auto stop = simulation.advance_to(simulation.tally().time + 0.8 * simulation.stable_step()).stop;
     if (stop) throw std::runtime_error(stop->message);
   }
 }

@@ -2,7 +2,6 @@
 
 #include <random>
 
-#include "hmm/solver/scheme/flux_slots.hpp"
 #include "hmm/solver/scheme/gradient_fit.hpp"
 #include "hmm/solver/scheme/reconstruction.hpp"
 #include "solver/scheme/flow.hpp"
@@ -15,7 +14,9 @@ template <int dim>
 class PlainStep {
 public:
   PlainStep(const Simulation<dim>& start, double dt)
-      : mesh_(start.mesh().state()),
+      : moving_(start.moving_mesh()),
+        mesh_(moving_.mesh()),
+        plan_(mesh_),
         fields_(start.fields()),
         fluid_(eos(), start.settings().diffusivity),
         second_order_(start.settings().order == 2),
@@ -46,7 +47,7 @@ public:
                         .diffusion = own.state.primitives.density()[0] * fraction[1] * own.state.primitives.slip(),
                         .friction = Relaxation<double>(dt_ / fluid_.relaxation_time(fraction, is_liquid(cell))),
                         .volume = mesh_.volumes()[cell],
-                        .new_volume = mesh_.planned_volumes()[cell]});
+                        .new_volume = plan_.volumes[cell]});
   }
 
 private:
@@ -62,9 +63,7 @@ private:
   [[nodiscard]] auto corners(Index cell) const {
     return simplex::gather(mesh_.vertices(), mesh_.cell_vertices()[cell]);
   }
-  [[nodiscard]] auto planned(Index cell) const {
-    return simplex::gather(mesh_.planned_vertices(), mesh_.cell_vertices()[cell]);
-  }
+  [[nodiscard]] auto planned(Index cell) const { return simplex::gather(plan_.vertices, mesh_.cell_vertices()[cell]); }
   [[nodiscard]] const Cell& beyond(Index cell, int k) const {
     const Link link = mesh_.cell_links()[cell][k];
     return cells_[link.in_bulk() ? link.cell() : cell];
@@ -107,20 +106,21 @@ private:
   }
 
   void cross_interface_and_plan() {
-    InterfaceCoupling<dim> interface(0);
-    const auto sides = interface.sides(mesh_);
+    std::vector<FacetSides<dim>> sides(mesh_.interface_facet_count());
     for (const Index facet : mesh_.interface_facets()) {
       const auto [liquid, vapor] = mesh_.facet_cells()[facet];
       sides[facet] = {state_at(liquid, mesh_.facet_centroids()[facet]),
                       state_at(vapor, mesh_.facet_centroids()[facet])};
     }
-    interface.solve(mesh_, closure(), 0);
-    if (!mesh_.plan_motion(interface.speeds(), dt_)) throw std::runtime_error("the step crushes a cell");
-    std::vector<Flux<dim>> fluxes(2 * mesh_.facet_count());
-    interface.store_fluxes(mesh_, dt_, fluxes);
+    InterfaceRiemannSolver<dim> riemann(closure(), 0);
+    const InterfaceWaves& waves = riemann.solve(mesh_, moving_.interface(), {sides});
+    plan_ = moving_.plan(waves.speeds, dt_);
+    if (plan_.failure) throw std::runtime_error(plan_.failure->message);
+    InterfaceCrossing<dim> crossing;
+    const InterfaceFluxes<dim>& fluxes = crossing.fluxes(mesh_, moving_.interface(), {sides}, waves, plan_, dt_);
     for (const Index facet : mesh_.interface_facets()) {
-      cells_[mesh_.facet_cells()[facet].inner].gain.add(-1, fluxes[facet]);
-      cells_[mesh_.facet_cells()[facet].outer].gain.add(1, fluxes[vapor_slot(mesh_, facet)]);
+      cells_[mesh_.facet_cells()[facet].inner].gain.add(-1, fluxes.liquid[facet]);
+      cells_[mesh_.facet_cells()[facet].outer].gain.add(1, fluxes.vapor[facet]);
     }
     for (Index cell = 0; second_order_ && cell < mesh_.cell_count(); ++cell) {
       const Vector<dim> travel = 0.5 * (simplex::mean(planned(cell)) - mesh_.centroids()[cell]);
@@ -145,12 +145,14 @@ private:
     Flux<dim> flux;
     add_bulk_flux(flux, inner, state_at(link.cell(), simplex::mean(from)),
                   {area_normal / area, sign * simplex::swept_volume<dim>(from, to) / (area * dt_), area * dt_},
-                  dim > 1 && second_order_ ? low_mach_viscosity : 1);
+                  dim > 1 && second_order_ ? low_mach_damping : 1);
     cells_[cell].gain.add(-1, flux);
     cells_[link.cell()].gain.add(1, flux);
   }
 
-  Mesh<dim> mesh_;
+  MovingMesh<dim> moving_;
+  const Mesh<dim>& mesh_;
+  MotionPlan<dim> plan_;
   Fields<dim> fields_;
   Fluid fluid_;
   bool second_order_;
@@ -175,7 +177,7 @@ void compare_with_the_plain_step(int cells_across) {
     Simulation<dim> simulation = flow.start();
     const double dt = 0.5 * simulation.stable_step();
     const PlainStep<dim> plain(simulation, dt);
-    ASSERT_FALSE(simulation.advance_to(dt));
+    ASSERT_FALSE(simulation.advance_to(dt).stop);
     ASSERT_EQ(simulation.tally().remesh_operations, 0);
     for (Index cell = 0; cell < simulation.mesh().cell_count(); ++cell) {
       const Conserved<dim> expected = plain.result(cell);

@@ -1,11 +1,11 @@
 // What the scheme must hold for any data: conservation, positivity, stability, and a clean stop.
 
 #include <gmock/gmock.h>
-#include <omp.h>
 
 #include <random>
 
 #include "hmm/core/phase_equilibrium.hpp"
+#include "hmm/solver/base/threads.hpp"
 #include "hmm/solver/scheme/gradient_fit.hpp"
 #include "hmm/solver/surrogate/network_solver.hpp"
 #include "solver/scheme/flow.hpp"
@@ -196,13 +196,16 @@ template <int dim>
 void ring_on_one_thread_and_three(int cells_across, double end) {
   for (const int order : {1, 2}) {
     auto serial = ringing_droplet<dim>(cells_across, {.order = order}).start();
-    auto parallel = ringing_droplet<dim>(cells_across, {.order = order, .threads = 3}).start();
+    auto parallel = ringing_droplet<dim>(cells_across, {.order = order}).start();
+    const UsingThreads one(1);
     run_to(serial, end);
+    const double free_energy = totals(serial).free_energy;
+    const UsingThreads three(3);
     run_to(parallel, end);
     ASSERT_GT(serial.tally().remesh_operations, 0);
     EXPECT_EQ(serial.fields().arrays(), parallel.fields().arrays());
     EXPECT_EQ(serial.mesh().state().coordinates, parallel.mesh().state().coordinates);
-    EXPECT_EQ(totals(serial).free_energy, totals(parallel).free_energy);
+    EXPECT_EQ(free_energy, totals(parallel).free_energy);
   }
 }
 
@@ -250,7 +253,7 @@ public:
 
   void solve(std::span<const RiemannProblem>, std::span<const double>, std::span<InterfaceAnswer> answers) override {
     std::ranges::fill(answers, answer_);
-    threads = omp_get_max_threads();
+    threads = thread_count();
     ++calls;
   }
   [[nodiscard]] const Mixture& mixture() const override { return eos().mixture(); }
@@ -282,13 +285,37 @@ TEST(InterfaceSolver, IsCalledOnceAStepAndItsDoubtsAreCounted) {
 
 TEST(InterfaceSolver, GetsTheRunsThreadCount) {
   FixedAnswer solver(answer_with(0, 1e6));
-  const int before = omp_get_max_threads();
+  const int before = thread_count();
   for (const int threads : {1, 5}) {
-    auto simulation = ringing_droplet<1>(20, {.threads = threads}).start(solver);
-    ASSERT_FALSE(simulation.advance_to(1e-7));
+    const UsingThreads scope(threads);
+    auto simulation = ringing_droplet<1>(20, {}).start(solver);
+    ASSERT_FALSE(simulation.advance_to(1e-7).stop);
     EXPECT_EQ(solver.threads, threads);
-    EXPECT_EQ(omp_get_max_threads(), before);
   }
+  EXPECT_EQ(thread_count(), before);
+}
+
+TEST(Output, LeavesTheLastStepsReportAndTheNextStepsAlone) {
+  const auto droplet = ringing_droplet<2>(16, {.surface_tension = 1e3});
+  auto watched = droplet.start();
+  auto unwatched = droplet.start();
+  for (int step = 0; step < 60; ++step) {
+    const double time = unwatched.tally().time + 0.8 * unwatched.stable_step();
+    const StepReport expected = unwatched.advance_to(time);
+    const StepReport found = watched.advance_to(time);
+    watched.release_memory();
+    ASSERT_EQ(std::ssize(watched.present_waves().laplace_jumps), watched.mesh().interface_facet_count());
+    ASSERT_FALSE(expected.stop || expected.problems.empty());
+    ASSERT_TRUE(std::ranges::equal(found.problems, expected.problems, {}, &RiemannProblem::row, &RiemannProblem::row));
+  }
+  EXPECT_EQ(watched.fields().arrays(), unwatched.fields().arrays());
+}
+
+TEST(ConservedFields, AreAllListedUnderTheNamesThatCheckpointsHave) {
+  EXPECT_THAT(Fields<2>::names(),
+              testing::ElementsAre("density_0", "density_1", "momentum_x", "momentum_y", "diffusion_x", "diffusion_y"));
+  EXPECT_EQ(Fields<1>::names().size(), Fields<1>::count);
+  EXPECT_EQ(Fields<3>::names().size(), Fields<3>::count);
 }
 
 TEST(UnphysicalState, StopsTheRunAndLeavesTheLastGoodState) {
@@ -300,8 +327,9 @@ TEST(UnphysicalState, StopsTheRunAndLeavesTheLastGoodState) {
     for (const int order : {1, 2}) {
       auto simulation = ringing_droplet<1>(40, {.order = order}).start(*solver);
       const auto before = simulation.fields().arrays();
-      const auto stop = simulation.advance_to(0.5 * simulation.stable_step());
+      const auto [stop, problems] = simulation.advance_to(0.5 * simulation.stable_step());
       ASSERT_TRUE(stop);
+      EXPECT_TRUE(problems.empty());
       EXPECT_EQ(stop->kind, Stop::Kind::unphysical_state);
       EXPECT_THAT(stop->message, HasSubstr(cause));
       EXPECT_EQ(simulation.tally().time, 0);

@@ -243,7 +243,8 @@ void check_momentum(int cells_across, double end, Constraints constraints, int o
   const Inventory start = inventory(simulation);
   run_to(simulation, end);
   ASSERT_GT(simulation.tally().remesh_operations, 10);
-  EXPECT_EQ(simulation.present_interface().boundary_impulse(), Vector<dim>{});
+  // No boundary bears any force of a closed interface.
+  ASSERT_EQ(simulation.moving_mesh().interface().graph().closed, std::vector{true});
   const ConservationErrors errors = conservation_errors(simulation, start);
   EXPECT_LT(shown("momentum error", errors.momentum), 1e-13);
   EXPECT_LT(std::max(errors.mass[0], errors.mass[1]), 1e-13);
@@ -266,7 +267,7 @@ TEST(CapillaryLimit, KeepsAStiffSurfaceStable) {
   EXPECT_LT(fastest_flow(simulation), 0.1);
 
   auto reckless = drop.start();
-  while (fastest_flow(reckless) < 1 && !reckless.advance_to(reckless.tally().time + 0.8 * acoustic)) {
+  while (fastest_flow(reckless) < 1 && !reckless.advance_to(reckless.tally().time + 0.8 * acoustic).stop) {
     ASSERT_LT(reckless.tally().steps, 300) << "the acoustic step is stable too, so this shows nothing";
   }
 }

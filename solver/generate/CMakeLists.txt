@@ -1,0 +1,13 @@
+hmm_geometry_library(hmm_generate
+  box_domain.cpp
+  contact.cpp
+  element.cpp
+  fit.cpp
+  gmsh.cpp
+  gmsh_file.cpp
+  inner_walls.cpp
+  mesh_file.cpp
+  shape.cpp
+  straighten.cpp
+)
+target_link_libraries(hmm_generate PUBLIC hmm_remesh)

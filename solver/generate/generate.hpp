@@ -1,0 +1,58 @@
+#pragma once
+
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hmm/solver/generate/shape.hpp"
+#include "hmm/solver/mesh/mesh_state.hpp"
+
+namespace hmm {
+
+/// What set-up has changed in a mesh file, or has ignored.
+struct MeshNotice {
+  std::string text;
+  bool is_warning = false;
+};
+
+/// A meshed domain that has no interface yet.
+struct Domain {
+  struct Group {
+    std::string name;
+    std::vector<Index> cells;
+  };
+
+  MeshState mesh;
+  std::vector<Group> groups;  ///< a mesh file's physical groups of cells
+  /// Walls for lack of a condition, which would mean more if the case named them: they share facets with another
+  /// group, or have some inside the domain.
+  std::set<std::string> implicit_walls{};
+  std::vector<MeshNotice> notices{};
+  bool repair_slivers = true;  ///< also away from the interface
+};
+
+/// x_min, x_max, y_min and so on.
+std::vector<std::string> box_boundary_names(int dimension);
+
+/// A box of nearly regular simplices whose edges are about `cell_size` long.
+/// Throws InputError, before allocating, if that would be more than `max_cells`.
+Domain box_domain(int dimension, const shapes::Box& box, double cell_size);
+
+struct PhaseRegion {
+  Shape shape;
+  CellPhase phase;
+};
+
+struct FittedMesh {
+  MeshState mesh;
+  /// Per cell, the region that gives its initial state. That region always has the cell's phase.
+  std::vector<Index> cell_regions;
+  std::vector<MeshNotice> notices{};  ///< which of the domain's cells were replaced, and why
+};
+
+/// Paints the regions in order, later ones over earlier ones, and makes the surfaces between the phases into facets.
+/// Throws InputError if part of the domain is in no region, or if the mesh is too coarse for a region.
+FittedMesh fit_interface(const Domain& domain, std::span<const PhaseRegion> regions);
+
+}  // namespace hmm

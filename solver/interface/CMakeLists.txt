@@ -1,0 +1,8 @@
+hmm_geometry_library(hmm_interface
+  followers.cpp
+  graph.cpp
+  interface.cpp
+  motion.cpp
+  surface_tension.cpp
+)
+target_link_libraries(hmm_interface PUBLIC hmm_mesh)

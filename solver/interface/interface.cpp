@@ -1,0 +1,57 @@
+#include "hmm/solver/interface/interface.hpp"
+
+#include "hmm/solver/mesh/simplex.hpp"
+
+namespace hmm {
+namespace {
+
+/// Cramer's rule, with the determinant and the cofactors taken from the simplex that the columns span.
+template <int dim>
+Vector<dim> solve(const std::array<Vector<dim>, dim>& columns, const Vector<dim>& right_side) {
+  simplex::Corners<dim> frame{};
+  std::ranges::copy(columns, frame.begin() + 1);
+  Vector<dim> x{};
+  for (int k = 0; k < dim; ++k) x[k] = dot(simplex::volume_gradient<dim>(frame, k + 1), right_side);
+  return x / simplex::volume<dim>(frame);
+}
+
+}  // namespace
+
+template <int dim>
+Interface<dim>::Interface(const Mesh<dim>& mesh, InterfaceGraph<dim> graph, const MovingZone& zone)
+    : graph_(std::move(graph)), walls_(mesh, zone) {
+  measure(mesh);
+}
+
+template <int dim>
+void Interface<dim>::measure(const Mesh<dim>& mesh) {
+  walls_.measure(mesh);
+  vertex_areas_.assign(graph_.vertices.size(), 0);
+  parts_.assign(graph_.closed.size(), {});
+  for (const Index facet : mesh.interface_facets()) {
+    const double area = mesh.areas()[facet];
+    const Vector<dim>& normal = mesh.normals()[facet];
+    for (const Index vertex : graph_.facets[facet]) vertex_areas_[vertex] += area / dim;
+    Part& part = parts_[graph_.part_of(facet)];
+    part.area += area;
+    for (int axis = 0; axis < dim; ++axis) part.normal_moments[axis] += area * normal[axis] * normal;
+  }
+}
+
+template <int dim>
+void Interface<dim>::fit_vectors(const Mesh<dim>& mesh, std::span<const double> values,
+                                 std::vector<Vector<dim>>& vectors) const {
+  vectors.assign(parts_.size(), {});
+  for (const Index facet : mesh.interface_facets()) {
+    vectors[graph_.part_of(facet)] += mesh.areas()[facet] * values[facet] * mesh.normals()[facet];
+  }
+  for (std::size_t k = 0; k < parts_.size(); ++k) {
+    vectors[k] = graph_.closed[k] ? solve<dim>(parts_[k].normal_moments, vectors[k]) : Vector<dim>{};
+  }
+}
+
+template class Interface<1>;
+template class Interface<2>;
+template class Interface<3>;
+
+}  // namespace hmm

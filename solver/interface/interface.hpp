@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "hmm/solver/interface/graph.hpp"
+#include "hmm/solver/mesh/boundary_freedoms.hpp"
+
+namespace hmm {
+
+/// A mesh's interface: its graph, the measures of its vertices and parts, and the walls on which it may slide. Motion,
+/// surface tension and the fluxes all take them from here. Vertices have the graph's numbers.
+template <int dim>
+class Interface {
+public:
+  Interface(const Mesh<dim>& mesh, InterfaceGraph<dim> graph, const MovingZone& zone);
+
+  /// Catches up with a mesh that has moved. Allocates nothing.
+  void measure(const Mesh<dim>& mesh);
+
+  [[nodiscard]] const InterfaceGraph<dim>& graph() const { return graph_; }
+  [[nodiscard]] const BoundaryFreedoms<dim>& walls() const { return walls_; }
+  /// Null away from the boundary.
+  [[nodiscard]] const Freedom<dim>* freedom(Index vertex) const { return walls_.of(graph_.vertices[vertex]); }
+  /// Per vertex, its equal share of each of its facets' areas.
+  [[nodiscard]] std::span<const double> vertex_areas() const { return vertex_areas_; }
+  [[nodiscard]] double part_area(Index part) const { return parts_[part].area; }
+
+  /// Per closed part, the vector x whose normal components best fit the facets' `values`; zero for the other parts.
+  ///
+  ///   (sum of A n n) x = sum of A n value,   over the part's facets with the areas A and the normals n
+  void fit_vectors(const Mesh<dim>& mesh, std::span<const double> values, std::vector<Vector<dim>>& vectors) const;
+
+private:
+  struct Part {
+    double area;
+    std::array<Vector<dim>, dim> normal_moments;  ///< the sum of A n n
+  };
+
+  InterfaceGraph<dim> graph_;
+  BoundaryFreedoms<dim> walls_;
+  std::vector<double> vertex_areas_;
+  std::vector<Part> parts_;
+};
+
+}  // namespace hmm

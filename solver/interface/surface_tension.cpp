@@ -1,0 +1,55 @@
+#include "hmm/solver/interface/surface_tension.hpp"
+
+namespace hmm {
+namespace {
+
+/// Each vertex goes with the mean of its facets' velocities, weighted by their areas.
+template <int dim>
+void carry_vertices(const Mesh<dim>& mesh, const Interface<dim>& interface, std::span<const Vector<dim>> velocities,
+                    double time, std::vector<Vector<dim>>& places) {
+  const InterfaceGraph<dim>& graph = interface.graph();
+  places.assign(graph.vertices.size(), {});
+  for (const Index facet : mesh.interface_facets()) {
+    for (const Index vertex : graph.facets[facet]) places[vertex] += mesh.areas()[facet] * time * velocities[facet];
+  }
+  for (Index vertex = 0; vertex < std::ssize(places); ++vertex) {
+    const Vector<dim> displacement = places[vertex] / (dim * interface.vertex_areas()[vertex]);
+    places[vertex] = mesh.vertices()[graph.vertices[vertex]] + allowed(interface.freedom(vertex), displacement);
+  }
+}
+
+}  // namespace
+
+template <int dim>
+std::span<const double> SurfaceTension<dim>::jumps(const Mesh<dim>& mesh, const Interface<dim>& interface,
+                                                   std::span<const Vector<dim>> velocities, double time) {
+  const InterfaceGraph<dim>& graph = interface.graph();
+  carry_vertices(mesh, interface, velocities, time, places_);
+  const auto carried_shape = [&](Index facet) {
+    const auto corners = simplex::gather(places_, graph.facets[facet]);
+    const Vector<dim> area_normal = simplex::area_normal(corners);
+    return FacetShape<dim>{corners, area_normal / norm(area_normal), area_normal / dim};
+  };
+  measure_curvature(interface, carried_shape, shapes_);
+
+  jumps_.resize(graph.facets.size());
+  for (const Index facet : mesh.interface_facets()) {
+    double sum = 0;
+    for (const Index vertex : graph.facets[facet]) sum += shapes_[vertex].curvature;
+    jumps_[facet] = tension_ * sum / dim;
+  }
+
+  // A closed interface follows speeds that fit a translation rigidly, which costs no area. So the part of the jumps
+  // that goes with the normal, and would push it along, is taken out.
+  interface.fit_vectors(mesh, jumps_, tilts_);
+  for (const Index facet : mesh.interface_facets()) {
+    jumps_[facet] -= dot(tilts_[graph.part_of(facet)], mesh.normals()[facet]);
+  }
+  return jumps_;
+}
+
+template class SurfaceTension<1>;
+template class SurfaceTension<2>;
+template class SurfaceTension<3>;
+
+}  // namespace hmm

@@ -1,0 +1,69 @@
+#include "hmm/solver/mesh/motion_plan.hpp"
+
+#include "hmm/solver/base/place.hpp"
+#include "hmm/solver/base/threads.hpp"
+#include "hmm/solver/mesh/simplex.hpp"
+
+namespace hmm {
+namespace {
+
+/// A step that leaves a cell less than this share of its volume crushes it.
+constexpr double crushed = 0.1;
+
+}  // namespace
+
+template <int dim>
+MotionPlan<dim>::MotionPlan(const Mesh<dim>& mesh)
+    : vertices(mesh.vertices().begin(), mesh.vertices().end()),
+      volumes(mesh.volumes().begin(), mesh.volumes().end()),
+      swept_volumes(mesh.facet_count()),
+      mean_area_normals(mesh.facet_count()) {
+  for (Index facet = 0; facet < mesh.facet_count(); ++facet) {
+    mean_area_normals[facet] = mesh.areas()[facet] * mesh.normals()[facet];
+  }
+}
+
+template <int dim>
+void MotionPlan<dim>::measure(const Mesh<dim>& mesh, const MovingZone& zone) {
+  double farthest_squared = 0;
+  for (const Index vertex : zone.vertices) {
+    const Vector<dim> step = (vertices[vertex] - mesh.vertices()[vertex]) * (1 / mesh.sizes()[vertex]);
+    farthest_squared = std::max(farthest_squared, dot(step, step));
+  }
+  farthest_move = std::sqrt(farthest_squared);
+
+  const auto sweep = [&](Index facet) {
+    const auto from = simplex::gather(mesh.vertices(), mesh.facet_vertices()[facet]);
+    const auto to = simplex::gather(vertices, mesh.facet_vertices()[facet]);
+    if constexpr (dim > 1) mean_area_normals[facet] = simplex::mean_area_normal<dim>(from, to);
+    // Boundary vertices slide within the boundary; anything else would be round-off.
+    if (facet >= mesh.interface_facet_count()) return;
+    swept_volumes[facet] = dot(mean_area_normals[facet], simplex::mean_displacement<dim>(from, to));
+  };
+  double loss = 0;
+  Index first_crushed = mesh.cell_count();
+#pragma omp parallel if (zone.cells.size() > worth_threads)
+  {
+#pragma omp for nowait
+    for (const Index facet : zone.facets) sweep(facet);
+#pragma omp for reduction(max : loss) reduction(min : first_crushed)
+    for (const Index cell : zone.cells) {
+      volumes[cell] = simplex::volume<dim>(simplex::gather(vertices, mesh.cell_vertices()[cell]));
+      loss = std::max(loss, 1 - volumes[cell] / mesh.volumes()[cell]);
+      if (!(volumes[cell] > crushed * mesh.volumes()[cell])) first_crushed = std::min(first_crushed, cell);
+    }
+  }
+  largest_loss = loss;
+
+  failure.reset();
+  if (first_crushed < mesh.cell_count()) {
+    failure = Stop{Stop::Kind::distortion, "the interface's motion in one step would crush a cell near " +
+                                               describe_place(mesh.centroids()[first_crushed])};
+  }
+}
+
+template struct MotionPlan<1>;
+template struct MotionPlan<2>;
+template struct MotionPlan<3>;
+
+}  // namespace hmm

@@ -1,0 +1,30 @@
+#include "hmm/solver/scheme/cell_states.hpp"
+
+#include <limits>
+
+#include "hmm/solver/base/threads.hpp"
+
+namespace hmm {
+
+template <int dim>
+void CellStates<dim>::evaluate(const Mesh<dim>& mesh, const Fields<dim>& fields, const PcSaft& eos,
+                               const Fluid& fluid) {
+  const Index cells = mesh.cell_count();
+  states_.resize(cells);
+  responses_.resize(with_responses_ ? cells : 0);
+  blocks_.resize(block_count(cells));
+  const EvaluationPass<dim> pass{mesh, eos, fluid, fields, states_.span(), responses_.span()};
+  for_each_block(cells, [&](Index begin, Index end) { blocks_[begin / block_size] = pass.over(begin, end); });
+
+  all_ = {.stable_step = std::numeric_limits<double>::infinity()};
+  for (const Report& block : blocks_) {
+    all_.stable_step = std::min(all_.stable_step, block.stable_step);
+    all_.spinodal_cells += block.spinodal_cells;
+  }
+}
+
+template class CellStates<1>;
+template class CellStates<2>;
+template class CellStates<3>;
+
+}  // namespace hmm

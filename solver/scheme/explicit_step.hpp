@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "hmm/solver/remesh/moving_mesh.hpp"
+#include "hmm/solver/scheme/boundaries.hpp"
+#include "hmm/solver/scheme/cell_states.hpp"
+#include "hmm/solver/scheme/interface_fluxes.hpp"
+#include "hmm/solver/scheme/settings.hpp"
+
+namespace hmm {
+
+/// All that a step starts from.
+template <int dim>
+struct StepStart {
+  const MovingMesh<dim>& moving;
+  const Fields<dim>& fields;
+  const CellStates<dim>& cells;
+  const Fluid& fluid;
+  const Boundaries<dim>& boundaries;
+  double time;
+  double dt;
+};
+
+template <int dim>
+struct CellUpdate {
+  Fields<dim>& fields;  ///< after the step; the caller may swap them for its own
+  std::span<const Flux<dim>> boundary_fluxes{};
+  std::optional<Index> unphysical_cell{};  ///< if there is one, the step must not be taken
+  Index first_order_cells = 0;
+  Index slip_limited_cells = 0;
+  Index spinodal_boundary_facets = 0;
+};
+
+/// The bulk's part in an explicit step of first or second order. A result points into memory that is kept for the next
+/// call of the same function, but no call depends on what another has left behind.
+template <int dim>
+class ExplicitStep {
+public:
+  explicit ExplicitStep(const SchemeSettings& settings);
+
+  /// The CFL condition's limit.
+  [[nodiscard]] double stable_step(const Mesh<dim>& mesh, const CellStates<dim>& cells,
+                                   const Boundaries<dim>& boundaries) const;
+
+  /// What the interface sees during the step. At second order, that is half a step ahead.
+  [[nodiscard]] InterfaceSides<dim> interface_sides(const StepStart<dim>& start);
+
+  /// Takes all other fluxes and applies them. Around cells that would leave the physical range, it falls back to first
+  /// order.
+  [[nodiscard]] CellUpdate<dim> update(const StepStart<dim>& start, const MotionPlan<dim>& plan,
+                                       const InterfaceFluxes<dim>& interface);
+
+  /// Frees the large arrays until the next step.
+  void release_memory();
+
+private:
+  [[nodiscard]] ReconstructionPass<dim> reconstruction(const StepStart<dim>& start);
+
+  bool second_order_;
+  double least_damping_;
+
+  std::vector<FacetSides<dim>> sides_;
+  ScratchArray<Profile<dim>> profiles_;  ///< empty at first order
+  std::vector<Flux<dim>> boundary_fluxes_;
+  std::vector<typename UpdatePass<dim>::Report> blocks_;
+  Fields<dim> next_;
+};
+
+}  // namespace hmm

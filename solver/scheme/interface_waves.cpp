@@ -1,0 +1,84 @@
+#include "hmm/solver/scheme/interface_waves.hpp"
+
+#include <limits>
+#include <numbers>
+
+namespace hmm {
+namespace {
+
+template <int dim>
+PhaseState along_normal(const Primitives<dim>& state, const Vector<dim>& normal, double frame_speed) {
+  return {.density = state.density(),
+          .velocity = dot(state.velocity(), normal) - frame_speed,
+          .slip = dot(state.slip(), normal)};
+}
+
+/// The least distance across a facet.
+template <int dim>
+double facet_width(const Mesh<dim>& mesh, Index facet) {
+  if constexpr (dim < 3) return mesh.areas()[facet];
+  const auto corners = simplex::gather(mesh.vertices(), mesh.facet_vertices()[facet]);
+  double longest = 0;
+  for (const auto [i, j] : simplex::edges<dim - 1>()) longest = std::max(longest, norm(corners[i] - corners[j]));
+  return 2 * mesh.areas()[facet] / longest;
+}
+
+}  // namespace
+
+template <int dim>
+InterfaceRiemannSolver<dim>::InterfaceRiemannSolver(InterfaceSolver& model, double surface_tension) : model_(&model) {
+  if (dim > 1 && surface_tension > 0) surface_.emplace(surface_tension);
+}
+
+template <int dim>
+const InterfaceWaves& InterfaceRiemannSolver<dim>::solve(const Mesh<dim>& mesh, const Interface<dim>& interface,
+                                                         const InterfaceSides<dim>& sides) {
+  const Index count = mesh.interface_facet_count();
+  waves_.problems.resize(count);
+  waves_.laplace_jumps.clear();
+  waves_.answers.resize(count);
+  waves_.speeds.resize(count);
+  waves_.failure.reset();
+  if (count == 0) return waves_;
+
+  liquid_velocities_.resize(count);
+  for (const Index facet : mesh.interface_facets()) {
+    const auto& [liquid, vapor] = sides.facets[facet];
+    const Vector<dim>& normal = mesh.normals()[facet];
+    liquid_velocities_[facet] = liquid.primitives.velocity();
+    const double frame_speed = waves_.speeds[facet] = dot(liquid_velocities_[facet], normal);
+    waves_.problems[facet] = {.liquid = along_normal(liquid.primitives, normal, frame_speed),
+                              .vapor = along_normal(vapor.primitives, normal, frame_speed)};
+  }
+  if (surface_) {
+    const auto jumps = surface_->jumps(mesh, interface, liquid_velocities_, sides.ahead);
+    waves_.laplace_jumps.assign(jumps.begin(), jumps.end());
+  }
+  try {
+    model_->solve(waves_.problems, waves_.laplace_jumps, waves_.answers);
+    for (const Index facet : mesh.interface_facets()) waves_.speeds[facet] += waves_.answers[facet].solution.speed;
+  } catch (const StateError& error) {
+    waves_.failure = Stop{Stop::Kind::unphysical_state, error.what()};
+  }
+  return waves_;
+}
+
+/// dt = sqrt((rho_liquid + rho_vapor) w^3 / (4 pi sigma)), with w the facet's width
+template <int dim>
+double InterfaceRiemannSolver<dim>::stable_step(const Mesh<dim>& mesh, const Fields<dim>& fields) const {
+  if (!surface_) return std::numeric_limits<double>::infinity();
+  double least_inertia = std::numeric_limits<double>::infinity();
+  for (const Index facet : mesh.interface_facets()) {
+    const PerSpecies liquid = fields[mesh.facet_cells()[facet].inner].density;
+    const PerSpecies vapor = fields[mesh.facet_cells()[facet].outer].density;
+    const double width = facet_width(mesh, facet);
+    least_inertia = std::min(least_inertia, (liquid[0] + liquid[1] + vapor[0] + vapor[1]) * width * width * width);
+  }
+  return std::sqrt(least_inertia / (4 * std::numbers::pi * surface_->tension()));
+}
+
+template class InterfaceRiemannSolver<1>;
+template class InterfaceRiemannSolver<2>;
+template class InterfaceRiemannSolver<3>;
+
+}  // namespace hmm

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "hmm/solver/base/stop.hpp"
+#include "hmm/solver/interface/surface_tension.hpp"
+#include "hmm/solver/scheme/fluid.hpp"
+#include "hmm/solver/surrogate/interface_solver.hpp"
+
+namespace hmm {
+
+template <int dim>
+struct FacetSides {
+  LocalState<dim> liquid;
+  LocalState<dim> vapor;
+};
+
+/// The states next to each facet of the interface.
+template <int dim>
+struct InterfaceSides {
+  std::span<const FacetSides<dim>> facets;
+  double ahead = 0;  ///< by how many seconds they are later than the mesh
+};
+
+/// Each interface facet's Riemann problem, along its normal and in the liquid's frame, and its solution.
+struct InterfaceWaves {
+  std::vector<RiemannProblem> problems;
+  std::vector<double> laplace_jumps;  ///< Pa; empty without surface tension
+  std::vector<InterfaceAnswer> answers;
+  std::vector<double> speeds;   ///< along the normal, in the mesh's frame
+  std::optional<Stop> failure;  ///< set if the model has no finite answer
+};
+
+/// Poses the interface's Riemann problems, and has the model solve all of them in one call.
+template <int dim>
+class InterfaceRiemannSolver {
+public:
+  /// `model` must outlive this. `surface_tension` is in N/m, and does nothing in one dimension.
+  InterfaceRiemannSolver(InterfaceSolver& model, double surface_tension);
+
+  /// Valid until the next call.
+  [[nodiscard]] const InterfaceWaves& solve(const Mesh<dim>& mesh, const Interface<dim>& interface,
+                                            const InterfaceSides<dim>& sides);
+
+  /// The longest step that follows the shortest capillary wave; infinite without surface tension.
+  [[nodiscard]] double stable_step(const Mesh<dim>& mesh, const Fields<dim>& fields) const;
+
+  [[nodiscard]] InterfaceSolver& model() const { return *model_; }
+
+private:
+  InterfaceSolver* model_;
+  std::optional<SurfaceTension<dim>> surface_;
+  std::vector<Vector<dim>> liquid_velocities_;
+  InterfaceWaves waves_;
+};
+
+}  // namespace hmm

@@ -1,0 +1,2 @@
+hmm_test(generate_test SOURCES generate_test.cpp gmsh_test.cpp mesh_file_test.cpp LIBRARIES mesh_checks)
+hmm_pytest(test_mesh_files.py)

@@ -1,0 +1,1 @@
+hmm_test(motion_test SOURCES curvature_test.cpp motion_test.cpp LIBRARIES mesh_checks)
