@@ -34,7 +34,7 @@ TEST(DefaultMdSettings, TheLightSpeciesSetsTheStepAndTheHeavyOneTheDuration) {
   const MdSettings heavier = default_md_settings(test::argon_with(1, 1, 16, 110));
   EXPECT_LT(lighter.time_step, alike.time_step / 2);
   EXPECT_EQ(lighter.duration, alike.duration);
-  EXPECT_NEAR(heavier.duration / alike.duration, 4, 1e-4);
+  EXPECT_NEAR(heavier.duration / alike.duration, 4, 2e-5);
   EXPECT_LT(heavier.time_step, 1.7 * alike.time_step);
 }
 

@@ -3,15 +3,8 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
-#include <fstream>
-#include <map>
-#include <sstream>
-#include <string>
-#include <vector>
 
 #include "hmm/core/phase_equilibrium.hpp"
-#include "hmm/core/units.hpp"
-#include "support/reference.hpp"
 
 namespace hmm {
 namespace {
@@ -32,98 +25,88 @@ double reduced_helmholtz(const PcSaft& eos, double fraction, double concentratio
   return state.helmholtz_residual / (concentration * eos.specific_rt()[0]);
 }
 
-TEST(PublishedPcSaft, ChainsAndTheirMixtures) {
-  const PcSaftParameters methane{1, 3.7039, 150.03};
+PcSaft pure(const PcSaftParameters& species, double temperature) { return fluid(species, species, 0, temperature); }
+
+constexpr PcSaftParameters methane{1, 3.7039, 150.03};
+
+// Each tolerance is the measured distance with a margin. All sources but feos round the universal constants to ten
+// decimals, and some quote few digits or stop their iterations early.
+
+// crates/feos/src/pcsaft/eos/, with the sum of the hard-sphere, chain and dispersion terms, and tests/pcsaft/dft.rs
+TEST(PublishedPcSaft, Feos) {
   const PcSaftParameters propane{2.001829, 3.618353, 208.1101};
-  // feos: the sum of its hard-sphere, chain and dispersion terms, and a saturated liquid.
-  EXPECT_NEAR(reduced_helmholtz(fluid(propane, propane, 0, 250), 1, 1660.5390671738467),
+  EXPECT_NEAR(reduced_helmholtz(pure(propane, 250), 1, 1660.5390671738467),
               0.410610492598808 - 0.12402626171926148 - 1.0622531100351962, 1e-13);
-  EXPECT_NEAR(bubble_point(fluid(propane, propane, 0, 200), 1).value().liquid_density[0], 13894.175138351113, 1e-7);
-  // Clapeyron: methane and ethane.
-  const Spinodals limits = spinodals(fluid(methane, {1.6069, 3.5206, 191.42}, 0, 223), 0.2).value();
-  EXPECT_NEAR(total(limits.liquid) * 7.218532167482202e-5, 1, 1e-6);
-  EXPECT_NEAR(total(limits.vapor) * 0.0004261109817247137, 1, 1e-6);
-  // CoolProp: methane and benzene.
-  EXPECT_NEAR(bubble_point(fluid(methane, {2.4653, 3.6478, 287.35}, 0.037, 421.05), 0.0252).value().pressure,
-              1816840.45112607, 10);
+  const Coexistence saturated = bubble_point(pure(propane, 200), 1).value();
+  EXPECT_NEAR(saturated.liquid_density[0] / 13894.175138351113, 1, 1e-13);
+  EXPECT_NEAR(saturated.vapor_density[0] / 12.255748822258925, 1, 1e-13);
 }
 
-using Row = std::map<std::string, std::string>;
+// src/tests/catch_test_PCSAFT.cxx
+TEST(PublishedPcSaft, Teqp) {
+  EXPECT_NEAR(reduced_helmholtz(pure(methane, 200), 1, 300) / -0.032400020930842724, 1, 1e-10);
+  EXPECT_NEAR(reduced_helmholtz(pure({1.593, 3.445, 176.47}, 450), 1, 10000) / -3.00381333e-01, 1, 1e-9);
+}
 
-std::vector<Row> read_table(const std::filesystem::path& file) {
-  std::ifstream stream(file);
-  std::vector<std::string> columns;
-  std::vector<Row> rows;
-  for (std::string line; std::getline(stream, line);) {
-    std::istringstream cells(line);
-    std::vector<std::string> values;
-    for (std::string cell; std::getline(cells, cell, ',');) values.push_back(cell);
-    if (columns.empty()) {
-      columns = values;
-      continue;
-    }
-    Row& row = rows.emplace_back();
-    for (std::size_t i = 0; i < columns.size(); ++i) row[columns[i]] = i < values.size() ? values[i] : "";
+// output/PCSAFT_VLE_m1.000000.json, for a sigma of 1 A and an epsilon of 100 K
+TEST(PublishedPcSaft, SaftSuperancillary) {
+  for (const auto& [temperature, liquid, vapor] :
+       {std::array{59.9920838171208, 1429460.4834593334, 740.6885047551368},
+        std::array{73.32365799870622, 1345071.023595231, 5046.745496763001},
+        std::array{92.93829465343251, 1203626.743306638, 31028.160918231137},
+        std::array{110.00143385713747, 1030890.0171610396, 99115.00450460704}}) {
+    const Coexistence saturated = bubble_point(pure({1, 1, 100}, temperature), 1).value();
+    EXPECT_NEAR(saturated.liquid_density[0] / liquid, 1, 2e-10) << temperature;
+    EXPECT_NEAR(saturated.vapor_density[0] / vapor, 1, 1e-9) << temperature;
   }
-  return rows;
 }
 
-/// Empty for critical points, and for what needs a derivative by the temperature or a single term of the energy.
-std::optional<double> compute(const Row& row) {
-  const auto number = [&](const std::string& column) { return std::stod(row.at(column)); };
-  if (row.at("T_K").empty()) return std::nullopt;
-  const auto parameters = [&](const std::string& i) {
-    return PcSaftParameters{number("m" + i), number("sigma" + i + "_A"), number("eps" + i + "_K")};
-  };
-  const PcSaft eos = fluid(parameters("1"), parameters(row.at("m2").empty() ? "1" : "2"), number("kij"), number("T_K"));
-  const double x = number("x1");
+// test/methods/eos_pcsaft.jl and api.jl, and the terms of test/models/saft_pc.jl without association
+TEST(PublishedPcSaft, Clapeyron) {
+  const Spinodals with_ethane = spinodals(fluid(methane, {1.6069, 3.5206, 191.42}, 0, 223), 0.2).value();
+  EXPECT_NEAR(total(with_ethane.liquid) * 7.218532167482202e-5, 1, 1e-8);
+  EXPECT_NEAR(total(with_ethane.vapor) * 0.0004261109817247137, 1, 1e-10);
+  const PcSaft butene = pure({2.2864, 3.6431, 222.0}, 76.82572823454967);
+  EXPECT_NEAR(bubble_point(butene, 1).value().pressure / 1.7914820721239496e-9, 1, 1e-8);
+  const PcSaft butane_and_ethanol = fluid({2.3316, 3.7086, 222.88}, {2.3827, 3.1771, 198.24}, 0.028, 298.15);
+  EXPECT_NEAR(reduced_helmholtz(butane_and_ethanol, 0.5, 1e4), 3.1148229872928654 - 6.090736508783152, 3e-10);
+}
+
+constexpr PcSaftParameters toluene{2.8149, 3.7169, 285.69};
+constexpr double atmosphere = 101325;
+
+// src/Tests/CoolProp-Tests.cpp
+TEST(PublishedPcSaft, CoolProp) {
+  // A liquid's pressure magnifies the constants' rounding 10^4 times.
+  EXPECT_NEAR(pure(toluene, 320).pressure({9033.11435970623, 0}) / atmosphere, 1, 1.5e-6);
+  EXPECT_NEAR(liquid_density_at(pure(toluene, 320), 1, atmosphere).value()[0] / 9033.114209728405, 1, 2.5e-8);
+  EXPECT_NEAR(pure(toluene, 325).state({8983.377872003264, 0}).mu_residual[0] / -20294.461258, 1, 1e-9);
+  EXPECT_NEAR(pure(toluene, 325).state({39.44491269148218, 0}).mu_residual[0] / -267.470804, 1, 1e-9);
+  EXPECT_NEAR(bubble_point(pure(toluene, 572.6667), 1).value().pressure / 3290651.18080112, 1, 2.5e-6);
+  const PcSaft with_benzene = fluid(methane, {2.4653, 3.6478, 287.35}, 0.037, 421.05);
+  EXPECT_NEAR(bubble_point(with_benzene, 0.0252).value().pressure / 1816840.45112607, 1, 1e-6);
+}
+
+// zmeri/PC-SAFT, tests/test_cython.py
+TEST(PublishedPcSaft, Zmeri) {
+  EXPECT_NEAR(liquid_density_at(pure(toluene, 320), 1, atmosphere).value()[0] / 9033.11421467559, 1, 2.5e-8);
+  const PcSaft eos = pure(toluene, 325);
   const double rt = eos.specific_rt()[0];
-  const auto given_state = [&] { return eos.state(partial_densities(eos.mixture(), x, number("c_mol_m3"))); };
   const auto rt_log_fugacity_coefficient = [&](double concentration) {
-    return eos.state({concentration, 0}).mu_residual[0] - rt * std::log(number("p_Pa") / (concentration * rt));
+    return eos.state({concentration, 0}).mu_residual[0] - rt * std::log(atmosphere / (concentration * rt));
   };
-  const std::string& quantity = row.at("quantity");
-  if (quantity == "a_res") return reduced_helmholtz(eos, x, number("c_mol_m3"));
-  if (quantity == "p") return given_state().pressure;
-  if (quantity == "g_res_TV") return given_state().mu_residual[0];
-  if (quantity == "c_sat_L") return total(bubble_point(eos, x).value().liquid_density);
-  if (quantity == "c_sat_V") return total(bubble_point(eos, x).value().vapor_density);
-  if (quantity == "p_bubble") return bubble_point(eos, x).value().pressure;
-  if (quantity == "y1_bubble") return mole_fraction(eos.mixture(), bubble_point(eos, x).value().vapor_density);
-  if (quantity == "v_spinodal_L") return 1 / total(spinodals(eos, x).value().liquid);
-  if (quantity == "v_spinodal_V") return 1 / total(spinodals(eos, x).value().vapor);
-  if (quantity == "c_liq") return total(liquid_density_at(eos, x, number("p_Pa")).value());
-  if (quantity == "RT_ln_phi_liq") {
-    return rt_log_fugacity_coefficient(total(liquid_density_at(eos, x, number("p_Pa")).value()));
-  }
-  if (quantity == "RT_ln_phi_vap") {
-    double concentration = number("p_Pa") / rt;
-    for (int pass = 0; pass < 30; ++pass) concentration *= number("p_Pa") / eos.pressure({concentration, 0});
-    return rt_log_fugacity_coefficient(concentration);
-  }
-  return std::nullopt;
+  EXPECT_NEAR(rt_log_fugacity_coefficient(liquid_density_at(eos, 1, atmosphere).value()[0]) / -5489.384, 1, 1.8e-5);
+  double vapor = atmosphere / rt;
+  for (int pass = 0; pass < 30; ++pass) vapor *= atmosphere / eos.pressure({vapor, 0});
+  EXPECT_NEAR(rt_log_fugacity_coefficient(vapor) / -130.6339, 1, 1.8e-5);
 }
 
-TEST(PublishedPcSaft, EveryIsothermalRow) {
-  const auto file = test::reference_file("pcsaft_published_checks.csv");
-  if (!file) GTEST_SKIP() << "HMM_REFERENCE_DIR has no pcsaft_published_checks.csv";
-  int checked = 0;
-  for (const Row& row : read_table(*file)) {
-    const auto found = compute(row);
-    if (!found) continue;
-    // Most sources round the universal constants to ten decimals. A liquid's pressure magnifies that 10^4 times.
-    const double constants = row.at("constants") == "long" ? 1e-11 : (row.at("quantity") == "p" ? 1e-5 : 3e-8);
-    EXPECT_NEAR(*found / std::stod(row.at("published")), 1, constants + 1.2 * std::stod(row.at("rel_diff")))
-        << row.at("source") << " " << row.at("quantity");
-    ++checked;
-  }
-  EXPECT_EQ(checked, 26);
-}
-
-// Clapeyron publishes the terms of this mixture's energy.
-TEST(PublishedPcSaft, ButaneAndEthanolWithoutAssociation) {
-  const PcSaft eos = fluid({2.3316, 3.7086, 222.88}, {2.3827, 3.1771, 198.24}, 0.028, 298.15);
-  EXPECT_NEAR(reduced_helmholtz(eos, 0.5, 1e4), 3.1148229872928654 - 6.090736508783152, 1e-8);
+// test/test_pcsaft.f90
+TEST(PublishedPcSaft, Yaeos) {
+  const PcSaft with_hexane = fluid({1.0582, 3.6316, 145.5257}, {3.3004, 3.8639, 224.078}, 0, 300);
+  const Coexistence phases = bubble_point(with_hexane, 0.5).value();
+  EXPECT_NEAR(phases.pressure / 95.087e5, 1, 1.4e-6);
+  EXPECT_NEAR(mole_fraction(with_hexane.mixture(), phases.vapor_density) / 0.98185, 1, 1.5e-7);
 }
 
 }  // namespace

@@ -84,12 +84,12 @@ TEST(PcSaft, DerivativesMatchFiniteDifferences) {
         pressure += density[b] * mu;
         for (const auto a : each_species) {
           const double slope = (eos.state(above).mu_residual[a] - eos.state(below).mu_residual[a]) / (2 * step);
-          EXPECT_NEAR(slope / state.hessian_residual[a][b], 1, 1e-6);
+          EXPECT_NEAR(slope / state.hessian_residual[a][b], 1, 2e-9);
         }
       }
-      EXPECT_NEAR(pressure, state.pressure, 1);
+      EXPECT_NEAR(pressure, state.pressure, 0.2);
       const auto strained = [&](double e) { return eos.pressure({density[0] * (1 + e), density[1] * (1 + e)}); };
-      EXPECT_NEAR((strained(1e-5) - strained(-1e-5)) / 2e-5 / state.bulk_modulus, 1, 1e-6);
+      EXPECT_NEAR((strained(1e-5) - strained(-1e-5)) / 2e-5 / state.bulk_modulus, 1, 5e-9);
     }
   }
 }
@@ -98,10 +98,10 @@ TEST(PcSaft, AnAbsentSpeciesIsTheLimitOfAThinOne) {
   const PcSaft eos(argon_methane());
   for (const PerSpecies& pure : {PerSpecies{1300, 0}, PerSpecies{0, 430}, PerSpecies{20, 0}, PerSpecies{0, 1}}) {
     const PerSpecies thin{pure[0] + 1e-11, pure[1] + 1e-11};
-    EXPECT_NEAR(eos.helmholtz_energy(pure) / eos.helmholtz_energy(thin), 1, 1e-8);
+    EXPECT_NEAR(eos.helmholtz_energy(pure) / eos.helmholtz_energy(thin), 1, 1e-9);
     for (const auto a : each_species) {
-      EXPECT_NEAR(eos.state(pure).mu_residual[a] / eos.state(thin).mu_residual[a], 1, 1e-8);
-      EXPECT_NEAR(eos.wave_speeds(pure)[a] / eos.wave_speeds(thin)[a], 1, 1e-8);
+      EXPECT_NEAR(eos.state(pure).mu_residual[a] / eos.state(thin).mu_residual[a], 1, 2e-10);
+      EXPECT_NEAR(eos.wave_speeds(pure)[a] / eos.wave_speeds(thin)[a], 1, 1e-11);
     }
   }
 }
@@ -111,8 +111,8 @@ TEST(PcSaft, SwappingTheSpeciesSwapsTheResults) {
   std::swap(swapped.species[0], swapped.species[1]);
   const EosState first = PcSaft(with_chains()).state({300, 110});
   const EosState second = PcSaft(swapped).state({110, 300});
-  EXPECT_NEAR(first.pressure / second.pressure, 1, 1e-11);
-  EXPECT_NEAR(first.mu_residual[0] / second.mu_residual[1], 1, 1e-12);
+  EXPECT_NEAR(first.pressure / second.pressure, 1, 1e-13);
+  EXPECT_NEAR(first.mu_residual[0] / second.mu_residual[1], 1, 1e-13);
 }
 
 TEST(PcSaft, NamesAStateOutOfRange) {
@@ -139,13 +139,13 @@ TEST(PcSaftBatch, MatchesThePlainCall) {
       const double density = states[i][0] + states[i][1];
       const auto [slow, fast] = plain.wave_speeds_squared;
       const double scale = 1e6 + std::max(fast, -slow);
-      EXPECT_NEAR(batch.pressure[i], plain.pressure, 1e-11 * scale * density);
-      EXPECT_NEAR(batch.mu0[i], plain.mu_residual[0], 1e-11 * scale);
-      EXPECT_NEAR(batch.mu1[i], plain.mu_residual[1], 1e-11 * scale);
-      EXPECT_NEAR(batch.cross[i], plain.hessian_residual[0][1], 1e-10 * scale / density);
+      EXPECT_NEAR(batch.pressure[i], plain.pressure, 2e-14 * scale * density);
+      EXPECT_NEAR(batch.mu0[i], plain.mu_residual[0], 2e-14 * scale);
+      EXPECT_NEAR(batch.mu1[i], plain.mu_residual[1], 2e-14 * scale);
+      EXPECT_NEAR(batch.cross[i], plain.hessian_residual[0][1], 5e-14 * scale / density);
       const EosState one_of_four = eos.states({states[0], states[i], states[1], states[2]})[1];
-      EXPECT_NEAR(one_of_four.pressure, plain.pressure, 1e-11 * scale * density);
-      EXPECT_NEAR(one_of_four.bulk_modulus, plain.bulk_modulus, 1e-10 * scale * density);
+      EXPECT_NEAR(one_of_four.pressure, plain.pressure, 2e-14 * scale * density);
+      EXPECT_NEAR(one_of_four.bulk_modulus, plain.bulk_modulus, 5e-14 * scale * density);
       unstable += !plain.stable();
     }
     EXPECT_GT(unstable, 100);

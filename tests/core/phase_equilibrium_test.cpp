@@ -40,9 +40,9 @@ TEST(Spinodals, GiveTheDensityCornersOfThePaper) {
   for (const auto a : each_species) {
     const double fraction = a == 0 ? 1 : 0;
     const Spinodals limits = spinodals(eos, fraction).value();
-    EXPECT_NEAR(limits.vapor[a] / corners[a][0], 1, 3e-5);
+    EXPECT_NEAR(limits.vapor[a] / corners[a][0], 1, 4e-6);
     EXPECT_NEAR(limits.liquid[a] / corners[a][1], 1, 3e-5);
-    EXPECT_NEAR(liquid_density_at(eos, fraction, 200e6).value()[a] / corners[a][2], 1, 3e-5);
+    EXPECT_NEAR(liquid_density_at(eos, fraction, 200e6).value()[a] / corners[a][2], 1, 5e-7);
   }
 }
 
@@ -63,10 +63,10 @@ TEST(Spinodals, PartThePhasesAtEveryComposition) {
 TEST(LiquidAtPressure, IsFoundFromAnyStartOrNotAtAll) {
   const PcSaft eos(argon_methane());
   const PerSpecies expected = liquid_density_at(eos, 1, 1e6).value();
-  EXPECT_NEAR(eos.pressure(expected), 1e6, 1e-3);
+  EXPECT_NEAR(eos.pressure(expected), 1e6, 1e-5);
   for (const double density : {10.0, 600.0, 1020.0, 1245.0, 1800.0}) {
     const Liquid start{{density, 0}, eos.state({density, 0})};
-    EXPECT_NEAR(bring_to_pressure(eos, start, 1e6).value().density[0], expected[0], 1e-8);
+    EXPECT_NEAR(bring_to_pressure(eos, start, 1e6).value().density[0], expected[0], 1e-10);
   }
   EXPECT_FALSE(liquid_density_at(eos, 1, -1e8));
 }

@@ -47,11 +47,11 @@ TYPED_TEST(Generation, FlatShapesAreExactAndLaterRegionsPaintOver) {
   const auto mesh = fitted<dim>(
       cube(dim, 0.15), {liquid(Box{{-0.63, -0.41, -0.4}, {0.57, 0.39, 0.35}}), vapor(HalfSpace{{-2, 0, 0}, -0.44})});
   EXPECT_TRUE(is_valid(mesh));
-  EXPECT_NEAR(liquid_volume(mesh), (std::array{0.85, 0.85 * 0.8, 0.85 * 0.8 * 0.75}[dim - 1]), 1e-10);
+  EXPECT_NEAR(liquid_volume(mesh), (std::array{0.85, 0.85 * 0.8, 0.85 * 0.8 * 0.75}[dim - 1]), 1e-12);
 
   const auto oblique_plane = fitted<dim>(cube(dim, 0.15), {liquid(HalfSpace{{1, 0.3, 0.2}, 0.1})});
   EXPECT_TRUE(is_valid(oblique_plane));
-  EXPECT_NEAR(liquid_volume(oblique_plane), 1.1 * std::pow(2, dim - 1), 1e-10);
+  EXPECT_NEAR(liquid_volume(oblique_plane), 1.1 * std::pow(2, dim - 1), 5e-12);
 }
 
 TYPED_TEST(Generation, EachCellGetsARegionOfItsPhase) {
@@ -82,7 +82,7 @@ TYPED_TEST(Generation, RandomDropletsGiveGoodCells) {
     const Ball ball{{offset(random), offset(random), offset(random)}, 0.55 + offset(random)};
     const auto mesh = fitted<dim>(domain, {liquid(ball)});
     ASSERT_TRUE(is_valid(mesh));
-    ASSERT_LT(roundness_error(mesh, resized<dim>(ball.center), ball.radius), dim == 3 ? 0.01 : 1e-5);
+    ASSERT_LT(roundness_error(mesh, resized<dim>(ball.center), ball.radius), dim == 3 ? 3e-3 : 1e-13);
     health.include(MovingMesh<dim>(mesh));
   }
   EXPECT_GT(health.inradius, dim == 3 ? 0.07 : 0.13);

@@ -281,7 +281,7 @@ TYPED_TEST(Walls, AFrontTravelsDownAnObliqueDuctWhoseCoordinatesWereRounded) {
       const auto stop = step(moving, advancing(1), 0.008).stop;
       ASSERT_FALSE(stop) << stop->message;
     }
-    EXPECT_NEAR(liquid_volume(mesh) / std::pow(0.3, dim - 1), 0.71, 5e-5);
+    EXPECT_NEAR(liquid_volume(mesh) / std::pow(0.3, dim - 1), 0.71, 1e-5);
     EXPECT_NEAR(volume_of(mesh) / volume, 1, 1e-13);
   }
 }

@@ -2,6 +2,7 @@
 #include <numeric>
 #include <random>
 
+#include "hmm/core/error.hpp"
 #include "hmm/solver/base/threads.hpp"
 #include "hmm/solver/remesh/editor.hpp"
 #include "hmm/solver/remesh/transfer.hpp"
@@ -72,7 +73,10 @@ TYPED_TEST(Motion, TheVerticesShareTheWholeAreaOfAMovingInterface) {
 TYPED_TEST(Motion, AStepThatWouldCrushACellIsRefused) {
   auto moving = droplet_and_layer<TypeParam::value>();
   const auto& mesh = moving.mesh();
-  EXPECT_TRUE(moving.plan(facet_speeds(mesh, advancing(1)), 2).failure);
+  const auto failure = moving.plan(facet_speeds(mesh, advancing(1)), 2).failure;
+  ASSERT_TRUE(failure);
+  EXPECT_EQ(failure->kind, Stop::Kind::distortion);
+  EXPECT_NE(failure->message.find("would crush a cell near"), std::string::npos);
   EXPECT_TRUE(moving.plan(facet_speeds(mesh, advancing(NAN)), 1e-3).failure);
   EXPECT_FALSE(moving.plan(facet_speeds(mesh, advancing(1)), 1e-3).failure);
 }
@@ -204,6 +208,12 @@ MovingMesh<2> strip(double from, double to, double offset = 0) {
                   .boundary_names = {"wall"}};
   for (double& coordinate : state.coordinates) coordinate += offset;
   return MovingMesh<2>(Mesh<2>(state));
+}
+
+TEST(Travel, ThatIsNoDistanceIsRefused) {
+  for (const double travel : {-1.0, HUGE_VAL, std::nan("")}) {
+    EXPECT_THROW(MovingMesh<2>(strip(2, 6).mesh(), travel), InputError) << travel;
+  }
 }
 
 TEST(Sweep, ConvergesWhereTheInterfaceGrazesTheWallsAndFarFromTheOrigin) {

@@ -108,6 +108,7 @@ def test_a_run_that_is_interrupted_and_killed_ends_like_an_unbroken_one(programs
         assert stop_after(frame, how, *slowly) == 1
         assert summary_of(tmp_path)["status"] == "interrupted"
     assert stop_after(2, signal.SIGKILL, *slowly) == -signal.SIGKILL
+    assert summary_of(tmp_path)["status"] == "running"
     stop_after(5, signal.SIGKILL)
     run("hmm-run", *arguments)
 
@@ -153,6 +154,35 @@ def test_an_unstable_step_is_refused_with_one_that_is_accepted(run, droplet, tmp
     message = run("hmm-run", *arguments, *settings("time.step=1e-4"), code=2).stderr
     stable = message.split("the largest stable step is ")[1].split()[0]
     assert "valid" in run("hmm-run", *arguments, *settings(f"time.step={stable}"), "--check").stdout
+    assert not (tmp_path / "run").exists()
+
+
+def test_a_step_that_becomes_unstable_ends_the_run_and_a_shorter_one_goes_on(run, tmp_path):
+    # The flow that sets in adds its speed to that of sound.
+    (tmp_path / "tube.toml").write_text("""
+        domain = { min = [0], max = [1], cell_size = 0.02 }
+        time = { end = 1e-3, step = 6e-5 }
+        [[region]]
+        phase = "vapor"
+        density = { argon = 1, methane = 0 }
+        [[region]]
+        phase = "vapor"
+        shape = { type = "half-space", normal = [1], offset = 0.5 }
+        density = { argon = 20, methane = 0 }
+    """)
+    arguments = [tmp_path / "tube.toml", "--output", tmp_path / "run", "--model", "untrained"]
+    assert "time.step = 6e-05 s is unstable" in run("hmm-run", *arguments, code=2).stderr
+    result = summary_of(tmp_path / "run")
+    assert result["status"] == "unstable_step" and result["steps"] > 0
+    assert frames_of(tmp_path / "run")[-1][0] == result["time"]
+
+    run("hmm-run", *arguments, "--restart", *settings("time.step=cfl"))
+    assert summary_of(tmp_path / "run")["status"] == "finished"
+
+
+def test_an_end_that_no_run_would_reach_is_refused(run, droplet, tmp_path):
+    arguments = [droplet, "--output", tmp_path / "run", *COARSE, *settings("time.end=1e6")]
+    assert "needs more than 1e+10 steps" in run("hmm-run", *arguments, code=2).stderr
     assert not (tmp_path / "run").exists()
 
 

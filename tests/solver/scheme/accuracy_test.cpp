@@ -79,7 +79,7 @@ TEST(SmoothWave, ConvergesAtSecondOrderIn3D) { expect_second_order<3>(liquid, 1,
 
 TEST(SmoothWave, ConvergesAtFirstOrderWhenAskedTo) {
   const StandingWave<1> wave(liquid, 1);
-  EXPECT_NEAR(std::log2(wave.error(100, 1, 0.04) / wave.error(200, 1, 0.04)), 1, 0.1);
+  EXPECT_NEAR(std::log2(wave.error(100, 1, 0.04) / wave.error(200, 1, 0.04)), 1, 0.04);
 }
 
 TEST(SmoothWave, TravelsAtTheWaveSpeedsOfTheEquationOfState) {
@@ -226,7 +226,7 @@ TEST(Friction, RelaxesSlipAtTheAnalyticRateOfEachPhaseWithoutASmallerStep) {
 
         run_to(simulation, 2e-4);
         EXPECT_NEAR(simulation.fields()[7].slip()[0], 100 * std::exp(-2e-4 * friction_rate(density, diffusivity)),
-                    1e-9);
+                    1e-11);
       }
     }
   }
@@ -251,7 +251,7 @@ TEST(Friction, GivesFicksLawWhereItIsStiff) {
       return 2 * std::cos(pi * x[0]) * state.density[0] / 0.039948;
     });
     const double measured = -std::log(amplitude / 0.01) / (pi * pi * end);
-    EXPECT_NEAR(shown("measured over given diffusivity", measured / diffusivity), 1, order == 1 ? 0.1 : 0.02);
+    EXPECT_NEAR(shown("measured over given diffusivity", measured / diffusivity), 1, order == 1 ? 0.1 : 0.005);
   }
 }
 

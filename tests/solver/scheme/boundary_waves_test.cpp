@@ -47,8 +47,8 @@ TEST(OpenFacet, TakesTheInsideStateBehindAWaveThatHasLeft) {
         const FacetFlow flow = flow_into_open_space(eos(), inside, outside);
         EXPECT_NEAR(flow.speed, inside.speed, 1e-5 * std::abs(inside.speed - speed)) << speed << ' ' << compression;
         EXPECT_NEAR(flow.pressure, inside.pressure, 1e-5 * std::abs(inside.pressure - outside.pressure));
-        EXPECT_NEAR(flow.inside_compression, 1, 1e-5);
-        EXPECT_NEAR(flow.outside_compression, compression, 1e-5);
+        EXPECT_NEAR(flow.inside_compression, 1, 2e-8);
+        EXPECT_NEAR(flow.outside_compression, compression, 2e-8);
         EXPECT_FALSE(flow.beyond_spinodal);
       }
     }
@@ -60,12 +60,12 @@ TEST(OpenFacet, ChokesAtTheSpeedOfSound) {
   const NormalState full = state_of({2e-3, 4e-4}, 0);
   const NormalState empty = state_of({2e-8, 4e-9}, 0);
   for (const FacetFlow& out : {flow_into_open_space(eos(), full, empty), flow_at_held_pressure(full, empty)}) {
-    EXPECT_NEAR(out.speed / full.sound_speed, 1, 1e-4);
-    EXPECT_NEAR(out.inside_compression * std::numbers::e, 1, 1e-4);
+    EXPECT_NEAR(out.speed / full.sound_speed, 1, 1e-14);
+    EXPECT_NEAR(out.inside_compression * std::numbers::e, 1, 1e-14);
   }
   const FacetFlow in = flow_into_open_space(eos(), empty, full);
-  EXPECT_NEAR(in.speed / full.sound_speed, -1, 1e-4);
-  EXPECT_NEAR(in.outside_compression * std::numbers::e, 1, 1e-4);
+  EXPECT_NEAR(in.speed / full.sound_speed, -1, 2e-5);
+  EXPECT_NEAR(in.outside_compression * std::numbers::e, 1, 1e-5);
   const FacetFlow held = flow_at_held_pressure(empty, full);
   EXPECT_EQ(held.speed, -full.sound_speed);
   EXPECT_EQ(held.pressure, full.pressure);
@@ -82,7 +82,7 @@ TEST(OpenFacet, HearsNothingAgainstASupersonicStreamButAStrongShock) {
   }
   // A standing shock at Mach 1.8 would raise the pressure 3.2 times.
   const NormalState high = state_of(times(4, leaving.density), 0);
-  EXPECT_NEAR(flow_at_held_pressure(leaving, high).pressure / high.pressure, 1, 1e-12);
+  EXPECT_NEAR(flow_at_held_pressure(leaving, high).pressure / high.pressure, 1, 1e-14);
 }
 
 TEST(OpenFacet, IsFiniteForAnyTwoStatesAndTellsOfTheSpinodal) {
@@ -116,7 +116,7 @@ TEST(HeldPressure, GivesEachPhaseThatPressureAndComposition) {
                                           {CellPhase::liquid, -2e6},
                                           {CellPhase::liquid, 1e8}}) {
       const PerSpecies density = HeldPressure{pressure, fraction}.density(eos(), phase, vapor);
-      EXPECT_NEAR(eos().pressure(density) / pressure, 1, 1e-11);
+      EXPECT_NEAR(eos().pressure(density) / pressure, 1, 2e-12);
       EXPECT_NEAR(mole_fraction(eos().mixture(), density), fraction, 1e-15);
       EXPECT_EQ(phase_of(eos(), density), fluid_phase(phase));
     }

@@ -104,7 +104,7 @@ TEST(DropletAtCoexistence, StaysAtRest) {
         fastest = std::max(fastest, norm(velocity));
       }
     }
-    EXPECT_LT(shown(fmt::format("fastest species after {} steps, m/s", simulation.tally().steps), fastest), 1e-6);
+    EXPECT_LT(shown(fmt::format("fastest species after {} steps, m/s", simulation.tally().steps), fastest), 1e-10);
   }
 }
 
@@ -118,7 +118,7 @@ TEST(DropletAtCoexistence, KeepsAreaAndRoundnessWhenCarriedDiagonally) {
     run_to(simulation, distance / norm(velocity));
     const Totals::Phase end = totals(simulation).liquid;
     const Vector<2> center = resized<2>(end.position / end.volume);
-    EXPECT_NEAR(norm(center - resized<2>(start.position / start.volume)), distance, 0.001 * distance);
+    EXPECT_NEAR(norm(center - resized<2>(start.position / start.volume)), distance, 1e-12 * distance);
 
     const Mesh<2>& mesh = simulation.mesh();
     std::vector<double> radii;
@@ -126,8 +126,8 @@ TEST(DropletAtCoexistence, KeepsAreaAndRoundnessWhenCarriedDiagonally) {
       for (const Index vertex : mesh.facet_vertices()[facet]) radii.push_back(norm(mesh.vertices()[vertex] - center));
     }
     ASSERT_GT(shown("remesh operations", simulation.tally().remesh_operations), 100);
-    EXPECT_LT(shown("change of area", std::abs(end.volume / start.volume - 1)), 0.005);
-    EXPECT_LT(shown("spread of the radius", (std::ranges::max(radii) - std::ranges::min(radii)) / radius), 0.02);
+    EXPECT_LT(shown("change of area", std::abs(end.volume / start.volume - 1)), 1e-13);
+    EXPECT_LT(shown("spread of the radius", (std::ranges::max(radii) - std::ranges::min(radii)) / radius), 0.003);
   }
 }
 
@@ -196,8 +196,8 @@ TEST(ThrownDroplets, ConserveMassAndMomentumOverManyCells) {
     run_to(simulation, full_size ? 5e-3 : 2.5e-3);
     ASSERT_GT(shown("remesh operations", simulation.tally().remesh_operations), 100);
     const ConservationErrors errors = conservation_errors(simulation, start);
-    EXPECT_LT(shown("mass error", std::max(errors.mass[0], errors.mass[1])), 1e-11);
-    EXPECT_LT(shown("momentum error", errors.momentum), 1e-12);
+    EXPECT_LT(shown("mass error", std::max(errors.mass[0], errors.mass[1])), 1e-13);
+    EXPECT_LT(shown("momentum error", errors.momentum), 1e-14);
   }
 }
 
@@ -222,7 +222,7 @@ TEST(ThrownDroplets, DoTheSameInAMicrometre) {
       worst = std::max({worst, std::abs(twin.density[0] / large.fields()[cell].density[0] - 1),
                         norm(twin.velocity() - large.fields()[cell].velocity()) / 70});
     }
-    EXPECT_LT(shown("largest relative difference", worst), 1e-6);
+    EXPECT_LT(shown("largest relative difference", worst), 1e-10);
   }
 }
 

@@ -195,9 +195,8 @@ TEST(LeavingWaves, GiveTheAnswerOfAnEndlessChannelIn3D) { let_waves_leave<3>(ful
 
 TEST(LeavingWaves, TakeTheirDriftAlong) {
   let_waves_leave<1>(200, default_diffusivity);
-  if (!full_size) return;
-  let_waves_leave<2>(100, default_diffusivity, 0.013);
-  let_waves_leave<3>(70, default_diffusivity, 0.013);
+  let_waves_leave<2>(full_size ? 100 : 50, default_diffusivity, 0.013);
+  if (full_size) let_waves_leave<3>(70, default_diffusivity, 0.013);
 }
 
 }  // namespace

@@ -97,7 +97,7 @@ void keep_streams_uniform(int cells_across, int seeds) {
     }
     auto simulation = flow.start();
     take_steps(simulation, 100'000);
-    EXPECT_LT(largest_change(simulation, state), 1e-11) << "seed " << seed;
+    EXPECT_LT(largest_change(simulation, state), 1e-12) << "seed " << seed;
     worst = std::max(worst, largest_change(simulation, state));
   }
   shown("largest change", worst);
@@ -136,7 +136,7 @@ TEST(UniformSlip, DecaysOutsideAsItDoesInside) {
       run_to(simulation, 1e-3);
       const Conserved<2> first = simulation.fields()[0];
       EXPECT_NEAR(first.slip()[0], 30, 10);
-      EXPECT_LT(largest_change(simulation, first.fluid_state()), 1e-12);
+      EXPECT_LT(largest_change(simulation, first.fluid_state()), 1e-13);
     }
   }
 }
@@ -186,7 +186,7 @@ TEST(StrongVortex, LeavesThroughEitherOpenType) {
     if (type == BoundaryType::pressure) {
       EXPECT_GT(shown("fastest backflow", backflow), 15);
     }
-    EXPECT_LT(shown("change that is left", largest_change(simulation, stream)), 1e-6);
+    EXPECT_LT(shown("change that is left", largest_change(simulation, stream)), 1e-7);
   }
 }
 

@@ -184,8 +184,8 @@ void compare_with_the_plain_step(int cells_across) {
       const Conserved<dim> found = simulation.fields()[cell];
       const double density = expected.density[0] + expected.density[1];
       for (const auto a : each_species) ASSERT_NEAR(found.density[a], expected.density[a], 1e-13 * density) << cell;
-      ASSERT_LT(norm(found.momentum - expected.momentum), 1e-10 * density) << cell;
-      ASSERT_LT(norm(found.diffusion - expected.diffusion), 1e-10 * density) << cell;
+      ASSERT_LT(norm(found.momentum - expected.momentum), 2e-12 * density) << cell;
+      ASSERT_LT(norm(found.diffusion - expected.diffusion), 2e-12 * density) << cell;
     }
   }
 }

@@ -130,7 +130,7 @@ void carry_a_droplet_at_coexistence(int order) {
           std::max({worst, std::abs(now.density[a] / before.density[a] - 1), norm(now.velocity[a] - velocity) / 100});
     }
   }
-  EXPECT_LT(shown("largest relative change", worst), 1e-10);
+  EXPECT_LT(shown("largest relative change", worst), 2e-12);
 }
 
 TEST(UniformState, SurvivesMotionAndRemeshing) {
@@ -240,7 +240,7 @@ TEST(GradientFit, IsExactForLinearFieldsAndBoundedWhereNeighborsAreFew) {
     const Vector<2> gradient = fit(sum);
     const auto missing = 3 - std::ranges::count_if(links, &Link::in_bulk);
     lonely_cells += missing > 1;
-    EXPECT_LT(missing == 0 ? norm(gradient - slope) : 0, 1e-12);
+    EXPECT_LT(missing == 0 ? norm(gradient - slope) : 0, 1e-14);
     EXPECT_LT(norm(gradient), 2);
   }
   EXPECT_GE(lonely_cells, 3);

@@ -108,7 +108,7 @@ void check_rest(const Drop<dim>& drop, double end) {
       dim, droplet ? "droplet" : "bubble", radius * drop.cells_across, drop.order, simulation.tally().steps,
       100 * (pressure_jump(all) / laplace - 1), imbalance, settling.currents[0], settling.currents[1],
       settling.currents[2], settling.energy_rise);
-  EXPECT_NEAR(pressure_jump(all) / laplace, 1, 0.02);
+  EXPECT_NEAR(pressure_jump(all) / laplace, 1, 0.01);
   EXPECT_LT(imbalance, 0.02);
   EXPECT_LT(settling.currents[2], settling.currents[1]);
   EXPECT_LT(settling.currents[2], 0.01 * std::sqrt(std::abs(laplace) / density_of(all.liquid)));
@@ -163,13 +163,13 @@ TEST(RestingDrop, GainsLaplacesPressureWithTheMassModel) {
       shown("fastest flow, m/s", fastest_flow(simulation));
       radius = radius_of<2>(totals(simulation).liquid.volume, true);
     }
-    EXPECT_NEAR(shown("gain over Laplace's", (jumps[1] - jumps[0]) * radius / drop.tension), 1, 0.02);
+    EXPECT_NEAR(shown("gain over Laplace's", (jumps[1] - jumps[0]) * radius / drop.tension), 1, 0.01);
   }
 }
 
 /// Times a whole period of a droplet in the corner that starts 4% longer in x and as much shorter in y.
 template <int dim>
-void check_frequency(Drop<dim> drop) {
+void check_frequency(Drop<dim> drop, double tolerance) {
   drop.shape = shapes::Ellipsoid{{}, {0.62 * 1.04, 0.62 / 1.04, 0.62}};
   auto simulation = drop.start();
   const auto rayleigh = [&] {
@@ -196,7 +196,7 @@ void check_frequency(Drop<dim> drop) {
       "  {}D, {}, order {}, radius {:.1f} cells, {} steps: frequency {:+.2f}%, amplitude after a period {:.2f}\n", dim,
       name(drop.constraints), drop.order, 0.62 * drop.cells_across, simulation.tally().steps, 100 * (ratio - 1),
       rebound);
-  EXPECT_NEAR(ratio, 1, 0.05);
+  EXPECT_NEAR(ratio, 1, tolerance);
   EXPECT_LT(rebound, 1);
 }
 
@@ -208,14 +208,15 @@ TEST(EllipticDroplet, OscillatesAtRayleighsFrequencyIn2D) {
                               .cells_across = full_size ? 19 : 12,
                               .order = order,
                               .tension = 4e5,
-                              .constraints = constraints});
+                              .constraints = constraints},
+                      0.015);
     }
   }
 }
 
 TEST(EllipticDroplet, OscillatesAtRayleighsFrequencyIn3D) {
-  if (!full_size) GTEST_SKIP() << "takes a minute";
-  check_frequency(Drop<3>{.shape = {}, .cells_across = 10, .tension = 4e5});
+  // The error falls with the square of the cell size.
+  check_frequency(Drop<3>{.shape = {}, .cells_across = full_size ? 10 : 5, .tension = 4e5}, full_size ? 0.02 : 0.07);
 }
 
 TEST(DropletOnAWall, SettlesAtARightAngle) {
@@ -227,7 +228,7 @@ TEST(DropletOnAWall, SettlesAtARightAngle) {
   const Totals::Phase liquid = totals(simulation).liquid;
   const double quarter_disc = 4 / (3 * pi) * radius_of<2>(liquid.volume, true);
   for (const int axis : {0, 1}) {
-    EXPECT_NEAR(shown("centroid over a quarter disc's", liquid.position[axis] / liquid.volume / quarter_disc), 1, 0.02);
+    EXPECT_NEAR(shown("centroid over a quarter disc's", liquid.position[axis] / liquid.volume / quarter_disc), 1, 0.01);
   }
   EXPECT_LT(conservation_errors(simulation, start).momentum, 1e-13);
 }
@@ -264,7 +265,7 @@ TEST(CapillaryLimit, KeepsAStiffSurfaceStable) {
   auto simulation = drop.start();
   ASSERT_LT(simulation.stable_step(), 0.5 * acoustic);
   run_to(simulation, 300 * acoustic, 1);
-  EXPECT_LT(fastest_flow(simulation), 0.1);
+  EXPECT_LT(fastest_flow(simulation), 1e-3);
 
   auto reckless = drop.start();
   while (fastest_flow(reckless) < 1 && !reckless.advance_to(reckless.tally().time + 0.8 * acoustic).stop) {
