@@ -5,6 +5,9 @@ function(hmm_geometry_library name)
   target_compile_options(${name} PRIVATE -ffp-contract=off)
 endfunction()
 
-foreach(folder base mesh interface remesh generate surrogate scheme run)
+# For code that runs once or seldom, where full optimisation would only double the time to build.
+set(light_optimisation $<$<CONFIG:Release>:-O1>)
+
+foreach(folder base mesh interface remesh generate surrogate scheme case output run)
   add_subdirectory(${folder})
 endforeach()

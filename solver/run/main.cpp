@@ -1,11 +1,9 @@
-#include <unistd.h>
-
-#include <chrono>
-#include <csignal>
+#include <fmt/core.h>
 
 #include "hmm/core/command_line.hpp"
 #include "hmm/core/usable_cores.hpp"
 #include "hmm/solver/run/run.hpp"
+#include "hmm/solver/run/signals.hpp"
 
 namespace {
 
@@ -27,37 +25,6 @@ A small case file, in SI units. Later regions paint over earlier ones, and bound
   density = { argon = 333, methane = 312 }
 
 docs/reference.md has every key. An installation keeps docs/ in share/doc/hmm, and examples/ in share/hmm.)";
-
-std::atomic<bool> interrupted = false;
-
-/// Whether this SIGTERM may be a copy of an earlier one. A batch system signals every process of a job, and a parent
-/// such as hmm-refine then passes its own on, however late. `timeout` signals its child and then its whole group.
-bool may_be_a_copy(pid_t sender) {
-  using Clock = std::chrono::steady_clock;
-  static std::atomic<Clock::time_point> first_from_parent;
-  static std::atomic<Clock::time_point> first_from_others;
-  const auto now = Clock::now();
-  Clock::time_point first;
-  const bool is_first =
-      (sender == getppid() ? first_from_parent : first_from_others).compare_exchange_strong(first, now);
-  return is_first || now - first < std::chrono::seconds(1);
-}
-
-/// The first signal ends the run after its present step, with a checkpoint. A second one ends it at once.
-void catch_interruptions() {
-  struct sigaction action {};
-  action.sa_sigaction = [](int signal, siginfo_t* origin, void*) {
-    interrupted = true;
-    if (signal == SIGINT) {
-      std::signal(SIGINT, SIG_DFL);
-    } else if (!may_be_a_copy(origin->si_pid)) {
-      std::signal(SIGTERM, SIG_DFL);
-      std::raise(SIGTERM);
-    }
-  };
-  action.sa_flags = SA_RESTART | SA_SIGINFO;
-  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-}
 
 }  // namespace
 
@@ -97,7 +64,8 @@ int main(int argc, char** argv) {
                                 : hmm::ExistingRun::refuse,
         .check_only = check,
         .threads = threads > 0 ? threads : hmm::announce_usable_cores()};
-    catch_interruptions();
-    hmm::run_case(input, options, interrupted);
+    const hmm::RunResult result = hmm::run_case(input, options, hmm::catch_interruptions());
+    fmt::print("{}", result.report);
+    hmm::conclude(result.stop);
   });
 }

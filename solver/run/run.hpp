@@ -2,9 +2,11 @@
 
 #include <atomic>
 #include <filesystem>
+#include <optional>
+#include <string>
 
-#include "hmm/solver/run/case_file.hpp"
-#include "hmm/solver/run/run_folder.hpp"
+#include "hmm/solver/case/case_file.hpp"
+#include "hmm/solver/output/run_folder.hpp"
 
 namespace hmm {
 
@@ -15,8 +17,16 @@ struct RunOptions {
   int threads = 1;  ///< at most
 };
 
-/// Runs a case, or only checks it, and prints the result. Returns if the run reached its end or a change of topology.
-/// For any other stop it throws, once all output is written. Setting `interrupted` stops it after the present step.
-void run_case(const Case& input, const RunOptions& options, const std::atomic<bool>& interrupted);
+struct RunResult {
+  std::optional<Stop> stop;  ///< empty if the run reached its end, or was only checked
+  std::string report;        ///< a few lines for the user
+};
+
+/// Runs a case and writes its folder, or only checks it. Setting `interrupted` stops it after the present step. Throws
+/// InputError for a case that cannot start.
+RunResult run_case(const Case& input, const RunOptions& options, const std::atomic<bool>& interrupted);
+
+/// Throws if the stop is a failure, and warns of a change of topology.
+void conclude(const std::optional<Stop>& stop);
 
 }  // namespace hmm

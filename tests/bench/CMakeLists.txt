@@ -13,7 +13,7 @@ add_executable(mesh-bench mesh_bench.cpp)
 target_link_libraries(mesh-bench PRIVATE hmm_generate)
 
 add_executable(recorder-bench recorder_bench.cpp)
-target_link_libraries(recorder-bench PRIVATE hmm_case)
+target_link_libraries(recorder-bench PRIVATE hmm_output)
 
 find_package(fmt REQUIRED)
 add_executable(memory-bandwidth bandwidth.cpp)

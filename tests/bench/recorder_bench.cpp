@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "bench/cpu_time.hpp"
-#include "hmm/solver/run/state_recorder.hpp"
+#include "hmm/solver/output/state_grid.hpp"
 
 namespace hmm {
 namespace {

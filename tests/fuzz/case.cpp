@@ -1,5 +1,5 @@
 #include "fuzz/fuzz.hpp"
-#include "hmm/solver/run/case_text.hpp"
+#include "hmm/solver/case/case_text.hpp"
 
 void hmm::fuzz::read(std::string_view input) {
   const std::string text = resolved_text(read_case(read_toml(as_confined_file(input))), "");

@@ -1,4 +1,4 @@
-#include "hmm/solver/run/checkpoint.hpp"
+#include "hmm/solver/output/checkpoint.hpp"
 
 #include "fuzz/fuzz.hpp"
 

@@ -1,3 +1,3 @@
-foreach(folder mesh interface remesh generate surrogate scheme run)
+foreach(folder mesh interface remesh generate surrogate scheme case output run)
   add_subdirectory(${folder})
 endforeach()

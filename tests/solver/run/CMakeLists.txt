@@ -1,4 +1,4 @@
-hmm_test(case_file_test SOURCES case_file_test.cpp thread_choice_test.cpp state_recorder_test.cpp LIBRARIES hmm_case)
+hmm_test(thread_choice_test SOURCES thread_choice_test.cpp LIBRARIES hmm_run)
 hmm_pytest(test_hmm_run.py)
 hmm_pytest(test_other_mixtures.py)
 hmm_pytest(test_released.py)

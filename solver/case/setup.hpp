@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "hmm/solver/case/case_file.hpp"
+
+namespace hmm {
+
+/// Mesh and fields in plain arrays, for any dimension.
+struct FlowState {
+  MeshState mesh;
+  double travel = 0;                        ///< as MovingMesh::travel
+  std::vector<std::vector<double>> fields;  ///< as Fields::arrays
+};
+
+struct InitialState {
+  FlowState flow;
+  std::vector<std::size_t> unused_regions;  ///< those that fill no cell
+  std::vector<MeshNotice> mesh_notices;     ///< what fitting has changed
+};
+
+/// Fits the mesh to the regions and fills it.
+InitialState initial_state(const Case& input);
+
+/// Throws InputError if an inflow is not of the phase next to it.
+template <int dim>
+Simulation<dim> make_simulation(const Case& input, FlowState flow, InterfaceSolver& solver, const Tally& tally = {});
+
+template <int dim>
+FlowState flow_state(const Simulation<dim>& simulation) {
+  const auto& arrays = simulation.fields().arrays();
+  return {simulation.mesh().state(), simulation.moving_mesh().travel(), {arrays.begin(), arrays.end()}};
+}
+
+}  // namespace hmm

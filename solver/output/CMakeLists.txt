@@ -1,0 +1,17 @@
+find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED)
+
+hmm_library(hmm_output
+  checkpoint.cpp
+  frames.cpp
+  history.cpp
+  run_folder.cpp
+  run_writer.cpp
+  state_grid.cpp
+  summary.cpp
+  vtk.cpp
+)
+target_link_libraries(hmm_output PUBLIC hmm_case PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto)
+target_compile_options(hmm_output PRIVATE ${light_optimisation})
+# It alone runs per facet and step.
+set_source_files_properties(state_grid.cpp PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>")

@@ -1,0 +1,161 @@
+#include "hmm/solver/output/checkpoint.hpp"
+
+#include <utility>
+
+#include "hmm/core/hdf5_file.hpp"
+
+namespace hmm {
+namespace {
+
+constexpr const char* format = "hmm checkpoint";
+constexpr std::size_t any = Hdf5Reader::any;
+
+/// Calls `visit(name, number)` for every single number in a checkpoint, for writing and for reading alike.
+void for_each_number(auto& tally, auto& record, const auto& visit) {
+  visit("time", tally.time);
+  visit("steps", tally.steps);
+  visit("cell_steps", tally.cell_steps);
+  visit("remesh_operations", tally.remesh_operations);
+  visit("interface_states", tally.interface_states);
+  visit("out_of_range_states", tally.out_of_range_states);
+  visit("spinodal_cell_steps", tally.spinodal_cell_steps);
+  visit("slip_limited_cell_steps", tally.slip_limited_cell_steps);
+  visit("first_order_cell_steps", tally.first_order_cell_steps);
+  visit("bulk_seconds", tally.bulk_seconds);
+  visit("model_seconds", tally.model_seconds);
+  visit("mesh_seconds", tally.mesh_seconds);
+  visit("setup_seconds", record.setup_seconds);
+  visit("output_seconds", record.output_seconds);
+  visit("wall_seconds", record.wall_seconds);
+  const auto visit_balance = [&](const std::string& name, auto& start, auto& outflow) {
+    visit("start_" + name, start);
+    visit("outflow_" + name, outflow.rounded);
+    visit("outflow_remainder_" + name, outflow.remainder);
+  };
+  for (const auto a : each_species) {
+    visit_balance("mass_" + std::to_string(a), record.start.mass.at(a), tally.mass_outflow[a]);
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    visit_balance(std::string("momentum_") + "xyz"[axis], record.start.momentum.components.at(axis),
+                  tally.momentum_outflow[axis]);
+  }
+}
+
+std::vector<std::string> field_names(int dimension) {
+  return dimension == 1 ? Fields<1>::names() : dimension == 2 ? Fields<2>::names() : Fields<3>::names();
+}
+
+template <class T>
+void write_integers(Hdf5Writer& file, const std::string& name, const std::vector<T>& values, std::size_t columns) {
+  file.array(name, {values.size() / columns, columns}, std::vector<std::int64_t>(values.begin(), values.end()));
+}
+
+template <class T>
+std::vector<T> read_integers(const Hdf5Reader& file, const std::string& name, const Extents& extents) {
+  const std::vector<std::int64_t> values = file.integers(name, extents).values;
+  if (!std::ranges::all_of(values, [](std::int64_t value) { return std::in_range<T>(value); })) {
+    file.fail(name + " holds a number out of range");
+  }
+  return {values.begin(), values.end()};
+}
+
+void write_mesh(Hdf5Writer& file, const MeshState& mesh) {
+  const auto dimension = static_cast<std::size_t>(mesh.dimension);
+  file.integer("dimension", mesh.dimension);
+  file.array("vertices", {mesh.sizes.size(), dimension}, mesh.coordinates);
+  file.array("sizes", {mesh.sizes.size()}, mesh.sizes);
+  write_integers(file, "cells", mesh.cells, dimension + 1);
+  write_integers(file, "phases", mesh.phases, 1);
+  write_integers(file, "boundary_facets", mesh.boundary_facets, dimension);
+  write_integers(file, "boundary_ids", mesh.boundary_ids, 1);
+  file.texts("boundary_names", mesh.boundary_names);
+}
+
+MeshState read_mesh(const Hdf5Reader& file) {
+  const auto dimension = static_cast<std::size_t>(file.integer("dimension"));
+  if (dimension < 1 || dimension > 3) file.fail("its dimension is not 1, 2 or 3");
+  MeshState mesh;
+  mesh.dimension = static_cast<int>(dimension);
+  mesh.sizes = file.reals("sizes", {any}).values;
+  mesh.coordinates = file.reals("vertices", {mesh.sizes.size(), dimension}).values;
+  mesh.phases = read_integers<std::uint8_t>(file, "phases", {any, 1});
+  mesh.cells = read_integers<Index>(file, "cells", {mesh.phases.size(), dimension + 1});
+  mesh.boundary_ids = read_integers<Index>(file, "boundary_ids", {any, 1});
+  mesh.boundary_facets = read_integers<Index>(file, "boundary_facets", {mesh.boundary_ids.size(), dimension});
+  mesh.boundary_names = file.texts("boundary_names");
+  return mesh;
+}
+
+}  // namespace
+
+void write_checkpoint(const std::filesystem::path& file, const FlowState& flow, const Tally& tally,
+                      const RunRecord& record) {
+  Hdf5Writer writer(format, checkpoint_format_version);
+  write_mesh(writer, flow.mesh);
+  writer.real("travel", flow.travel);
+  const std::vector<std::string> names = field_names(flow.mesh.dimension);
+  for (std::size_t i = 0; i < names.size(); ++i) writer.array(names[i], {flow.fields[i].size()}, flow.fields[i]);
+  for_each_number(tally, record, [&]<class T>(const std::string& name, T number) {
+    if constexpr (std::is_integral_v<T>) {
+      writer.integer(name, number);
+    } else {
+      writer.real(name, number);
+    }
+  });
+
+  std::vector<std::string> parts;
+  std::vector<std::string> digests;
+  for (const auto& [part, digest] : record.fingerprints) {
+    parts.push_back(part);
+    digests.push_back(digest);
+  }
+  writer.texts("case_parts", parts);
+  writer.texts("case_digests", digests);
+  writer.text("stop", record.stop ? std::string(name(record.stop->kind)) : "none");
+  if (record.stop) writer.text("stop_message", record.stop->message);
+
+  const History& history = record.history;
+  writer.array("frame_times", {record.frame_times.size()}, record.frame_times);
+  writer.array("history", {history.values.size() / history.columns.size(), history.columns.size()}, history.values);
+  writer.texts("columns", history.columns, "history");
+  write_visited(writer, "visited_", record.visited);
+  writer.publish(file);
+}
+
+Checkpoint read_checkpoint(const std::filesystem::path& file) {
+  const Hdf5Reader reader(file, format, checkpoint_format_version);
+  Checkpoint checkpoint;
+  auto& [flow, tally, record] = checkpoint;
+  flow.mesh = read_mesh(reader);
+  flow.travel = reader.real("travel");
+  for (const std::string& name : field_names(flow.mesh.dimension)) {
+    flow.fields.push_back(reader.reals(name, {flow.mesh.phases.size()}).values);
+  }
+  for_each_number(tally, record, [&]<class T>(const std::string& name, T& number) {
+    if constexpr (std::is_integral_v<T>) {
+      number = reader.integer(name);
+    } else {
+      number = reader.real(name);
+      if (!std::isfinite(number)) reader.fail(name + " is not finite");
+    }
+  });
+
+  const std::vector<std::string> parts = reader.texts("case_parts");
+  const std::vector<std::string> digests = reader.texts("case_digests");
+  if (parts.size() != digests.size()) reader.fail("case_parts and case_digests differ in length");
+  for (std::size_t i = 0; i < parts.size(); ++i) record.fingerprints[parts[i]] = digests[i];
+  if (const std::string stop = reader.text("stop"); stop != "none") {
+    const auto kind = std::ranges::find(Stop::names, stop);
+    if (kind == Stop::names.end()) reader.fail("it stopped for an unknown reason");
+    record.stop = Stop{static_cast<Stop::Kind>(kind - Stop::names.begin()), reader.text("stop_message")};
+  }
+
+  record.frame_times = reader.reals("frame_times", {any}).values;
+  record.history.columns = reader.texts("columns", "history");
+  if (record.history.columns.empty()) reader.fail("its history has no columns");
+  record.history.values = reader.reals("history", {any, record.history.columns.size()}).values;
+  if (reader.has_array("visited_inputs")) record.visited = read_visited(reader, "visited_");
+  return checkpoint;
+}
+
+}  // namespace hmm

@@ -1,0 +1,53 @@
+#include "hmm/solver/run/reports.hpp"
+
+#include <fmt/core.h>
+
+#include "hmm/core/log.hpp"
+#include "hmm/core/mixture_file.hpp"
+#include "hmm/core/progress.hpp"
+#include "hmm/solver/case/domain_report.hpp"
+#include "hmm/solver/run/step_size.hpp"
+
+namespace hmm {
+
+template <int dim>
+std::string check_report(const Case& input, const Simulation<dim>& simulation) {
+  const Mesh<dim>& mesh = simulation.mesh();
+  const double dt = step_size(input, simulation.stable_step());
+  return fmt::format("the case is valid: {}D, {}, model {}\n", dim, describe(input.mixture), input.model) +
+         fmt::format("{} cells, {} interface facets\n", mesh.cell_count(), mesh.interface_facet_count()) +
+         domain_report(input, mesh.state()) +
+         fmt::format("about {:.0f} steps of {:.3g} s; the largest stable step is {}\n",
+                     std::max(1.0, (input.end - simulation.tally().time) / dt), dt,
+                     stable_step_text(simulation.stable_step()));
+}
+
+std::string run_report(const Summary& summary, const Case& input, const std::filesystem::path& folder) {
+  const auto& species = input.mixture.species;
+  return fmt::format("{} at t = {:.6g} s: {} steps on {} cells in {}\n", summary.status, summary.tally.time,
+                     summary.tally.steps, summary.cells, format_duration(summary.wall_seconds)) +
+         fmt::format("mass error {:.1e} ({}) and {:.1e} ({}), momentum error {:.1e}\noutput in {}\n",
+                     summary.errors.mass[0], species[0].name, summary.errors.mass[1], species[1].name,
+                     summary.errors.momentum, folder.string());
+}
+
+void log_warnings(const Summary& summary) {
+  const Tally& tally = summary.tally;
+  if (tally.out_of_range_states > 0) {
+    log_warning("{:.3g}% of the interface states lay outside the model's training range",
+                100 * summary.out_of_range_fraction());
+  }
+  const auto warn_of = [](std::int64_t count, std::string_view what) {
+    if (count > 0) log_warning("{} cell steps {}", count, what);
+  };
+  warn_of(tally.spinodal_cell_steps,
+          "began inside or beyond the spinodal, where a real fluid would cavitate or condense");
+  warn_of(tally.slip_limited_cell_steps, "had their slip cut off, as at the front of a species");
+  warn_of(tally.first_order_cell_steps, "fell back to first order to stay in the physical range");
+}
+
+template std::string check_report(const Case&, const Simulation<1>&);
+template std::string check_report(const Case&, const Simulation<2>&);
+template std::string check_report(const Case&, const Simulation<3>&);
+
+}  // namespace hmm

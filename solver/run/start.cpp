@@ -1,0 +1,88 @@
+#include "hmm/solver/run/start.hpp"
+
+#include "hmm/core/error.hpp"
+#include "hmm/core/log.hpp"
+#include "hmm/solver/remesh/moving_mesh.hpp"
+
+namespace hmm {
+namespace {
+
+void check_fingerprints(Fingerprints recorded, const Fingerprints& prints, const std::filesystem::path& file) {
+  for (const auto& [part, digest] : prints) {
+    if (part == mesh_file_part && !recorded.contains(part)) {
+      log_info(
+          "{} tells only the vertices of its mesh file; the run goes on with the checkpoint's cells and boundaries",
+          file.string());
+    } else if (recorded[part] != digest) {
+      throw InputError("{} belongs to a case with another \"{}\"{}; a restart may change only [time] and [output]",
+                       file.string(), part,
+                       part == mesh_file_part ? ": the mesh file, or what the case makes of it, has changed" : "");
+    }
+  }
+}
+
+/// The mesh is inspected only now and then, so a run would otherwise step on past what the last inspection found.
+template <int dim>
+std::optional<Stop> repeat_inspection(const MeshState& state) {
+  return MovingMesh<dim>(Mesh<dim>(state)).find_stop();
+}
+
+void log_mesh_notices(const Case& input, std::span<const MeshNotice> notices) {
+  if (input.mesh_file.empty()) return;
+  for (const auto& [text, is_warning] : notices) {
+    log_line(is_warning ? LogLevel::warning : LogLevel::info,
+             fmt::format("{}: {}", input.mesh_file.filename().string(), text));
+  }
+}
+
+}  // namespace
+
+Checkpoint fresh_start(const Case& input, const Fingerprints& prints) {
+  log_mesh_notices(input, input.mesh.notices);
+  InitialState start = initial_state(input);
+  log_mesh_notices(input, start.mesh_notices);
+  for (const std::size_t region : start.unused_regions) {
+    log_warning("region[{}] fills no cell: it is outside the domain, painted over, or finer than the mesh", region);
+  }
+  for (const Case::Boundary& boundary : input.boundaries) {
+    if (!input.mesh_file.empty() && boundary.where.empty()) log_info("boundary \"{}\" is a wall", boundary.name);
+  }
+  Checkpoint checkpoint;
+  checkpoint.flow = std::move(start.flow);
+  checkpoint.record.fingerprints = prints;
+  return checkpoint;
+}
+
+Checkpoint resumed(Checkpoint checkpoint, const Case& input, const Fingerprints& prints,
+                   const std::filesystem::path& file) {
+  auto& [flow, tally, record] = checkpoint;
+  check_fingerprints(std::exchange(record.fingerprints, prints), prints, file);
+  if (flow.mesh.dimension != input.dimension) throw InputError("{} has another dimension", file.string());
+  if (tally.time > input.end) {
+    throw InputError("{} is at t = {:g} s, beyond time.end = {:g} s", file.string(), tally.time, input.end);
+  }
+
+  if (!record.stop || !record.stop->changes_topology()) {
+    const std::optional<Stop> failure = std::exchange(record.stop, std::nullopt);
+    constexpr std::array inspections{repeat_inspection<1>, repeat_inspection<2>, repeat_inspection<3>};
+    const auto found = flow.travel == 0 ? inspections[input.dimension - 1](flow.mesh) : std::nullopt;
+    if (found) {
+      record.stop = dated(*found, tally.time);
+    } else if (failure) {
+      log_warning("the run had stopped with {}: {}. That step is tried again", name(failure->kind), failure->message);
+    }
+  }
+  if (record.stop) {
+    log_info("the run has ended with {}, and cannot go on", name(record.stop->kind));
+  } else {
+    log_info("continuing from t = {:.6g} s, step {}", tally.time, tally.steps);
+  }
+  return checkpoint;
+}
+
+Stop dated(Stop stop, double time) {
+  stop.message = fmt::format("at t = {:.6g} s, {}", time, stop.message);
+  return stop;
+}
+
+}  // namespace hmm

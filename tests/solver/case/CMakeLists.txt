@@ -1,0 +1,1 @@
+hmm_test(case_file_test SOURCES case_file_test.cpp LIBRARIES hmm_case)
