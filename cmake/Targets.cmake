@@ -18,22 +18,32 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
 endif()
 
-# A static library whose headers are included as "hmm/<this folder>/<file>". Only targets that link it
-# get that path, so an include against the direction of the dependencies does not compile.
+# hmm_share_headers(TARGET PATH...): lets the targets that link TARGET include these folders or files, and no others, as
+# "hmm/<path in the source tree>". So an include against the direction of the dependencies does not compile.
+function(hmm_share_headers target)
+  set(root ${PROJECT_BINARY_DIR}/include/${target})
+  file(REMOVE_RECURSE ${root})
+  foreach(path IN LISTS ARGN)
+    file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR} ${path})
+    get_filename_component(parent ${root}/hmm/${name} DIRECTORY)
+    file(MAKE_DIRECTORY ${parent})
+    file(CREATE_LINK ${path} ${root}/hmm/${name} SYMBOLIC)
+  endforeach()
+  set_property(TARGET ${target} APPEND PROPERTY INCLUDE_DIRECTORIES ${root})
+  target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${root}>)
+endfunction()
+
+# A static library with the headers of this folder.
 function(hmm_library name)
   add_library(${name} STATIC ${ARGN})
-  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
-  set(root ${PROJECT_BINARY_DIR}/include/${name})
-  get_filename_component(parent ${root}/hmm/${folder} DIRECTORY)
-  file(MAKE_DIRECTORY ${parent})
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/hmm/${folder} SYMBOLIC)
-  target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${root}>)
+  hmm_share_headers(${name} ${CMAKE_CURRENT_SOURCE_DIR})
 endfunction()
 
 set(CMAKE_BUILD_RPATH ${PROJECT_BINARY_DIR}/lib/hmm)
 set(CMAKE_INSTALL_RPATH $ORIGIN/../lib/hmm)
 
-# lib/hmm/NAME.so, which `library` loads through core/plugin.hpp. It sees that library's headers, but links none of ours.
+# lib/hmm/NAME.so, which `library` loads through core/system/plugin.hpp. It sees that library's headers, but links
+# none of ours.
 function(hmm_plugin name library)
   add_library(${name} MODULE ${ARGN})
   set_target_properties(${name} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/hmm)

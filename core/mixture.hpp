@@ -10,7 +10,9 @@ inline constexpr std::size_t species_count = 2;
 inline constexpr std::array<std::size_t, species_count> each_species{0, 1};
 
 /// One value for each species.
-using PerSpecies = std::array<double, species_count>;
+template <class T>
+using PerSpeciesOf = std::array<T, species_count>;
+using PerSpecies = PerSpeciesOf<double>;
 
 struct LennardJonesParameters {
   double sigma_angstrom = 0;
@@ -35,7 +37,7 @@ struct Species {
 
 /// Two species at one temperature, for both scales.
 struct Mixture {
-  std::array<Species, species_count> species;
+  PerSpeciesOf<Species> species;
   double temperature = 0;  ///< K
   double eta = 1;          ///< scales the Lorentz rule for the unlike Lennard-Jones sigma
   double xi = 1;           ///< scales the Berthelot rule for the unlike Lennard-Jones epsilon

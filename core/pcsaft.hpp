@@ -34,7 +34,7 @@ using Four = std::array<T, 4>;
 /// The results of a batched call, one array for each field, all as long as the densities.
 struct EosArrays {
   std::span<double> pressure;
-  std::array<std::span<double>, species_count> mu_residual;
+  PerSpeciesOf<std::span<double>> mu_residual;
   std::array<std::span<double>, 3> hessian_residual;  ///< entries 00, 01 and 11
 };
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hmm/core/mixture_scales.hpp"
+#include "hmm/core/thermo/mixture_scales.hpp"
 #include "hmm/md/reduced_units.hpp"
 
 namespace hmm::md {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/mixture_scales.hpp"
 #include "hmm/core/pcsaft.hpp"
+#include "hmm/core/thermo/mixture_scales.hpp"
 #include "hmm/md/interface_meter.hpp"
 #include "hmm/md/reduced_units.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "hmm/core/units.hpp"
+#include "hmm/core/thermo/units.hpp"
 
 /// Inside md/, lengths are in angstrom, energies in kelvin and masses in u. These are those units in SI.
 namespace hmm::md::unit {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "hmm/core/failed_replica.hpp"
+#include "hmm/core/formats/failed_replica.hpp"
 #include "hmm/md/crystal_order.hpp"
 #include "hmm/md/reduced_units.hpp"
 

@@ -5,7 +5,7 @@
 #include <future>
 #include <vector>
 
-#include "hmm/core/usable_cores.hpp"
+#include "hmm/core/system/usable_cores.hpp"
 
 namespace hmm::md {
 

@@ -5,12 +5,12 @@
 #include <map>
 #include <random>
 
-#include "hmm/core/dataset.hpp"
+#include "hmm/core/closure/interface_features.hpp"
 #include "hmm/core/error.hpp"
-#include "hmm/core/interface_features.hpp"
-#include "hmm/core/log.hpp"
+#include "hmm/core/formats/dataset.hpp"
+#include "hmm/core/io/toml_reader.hpp"
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/toml_reader.hpp"
+#include "hmm/core/system/log.hpp"
 
 namespace hmm::trainer {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "hmm/core/constraint_layers.hpp"
+#include "hmm/core/closure/constraint_layers.hpp"
 #include "hmm/core/riemann.hpp"
 
 namespace hmm::trainer {

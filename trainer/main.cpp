@@ -1,4 +1,4 @@
-#include "hmm/core/command_line.hpp"
+#include "hmm/core/system/command_line.hpp"
 #include "hmm/trainer/report.hpp"
 #include "hmm/trainer/train.hpp"
 

@@ -16,7 +16,7 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "hmm/core/blas_threads.hpp"
+#include "hmm/core/system/blas_threads.hpp"
 
 namespace hmm::trainer {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "hmm/core/interface_features.hpp"
+#include "hmm/core/closure/interface_features.hpp"
 
 namespace hmm::trainer {
 namespace {

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-#include "hmm/core/interface_features.hpp"
+#include "hmm/core/closure/interface_features.hpp"
 
 namespace hmm::trainer {
 namespace {

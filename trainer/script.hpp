@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "hmm/core/constraint_layers.hpp"
+#include "hmm/core/closure/constraint_layers.hpp"
 #include "hmm/core/model_metadata.hpp"
 
 namespace hmm::trainer {

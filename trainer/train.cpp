@@ -5,14 +5,14 @@
 #include <fstream>
 #include <memory>
 
-#include "hmm/core/atomic_file.hpp"
-#include "hmm/core/checksum.hpp"
+#include "hmm/core/closure/interface_features.hpp"
 #include "hmm/core/error.hpp"
-#include "hmm/core/interface_features.hpp"
-#include "hmm/core/log.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/io/checksum.hpp"
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/plugin.hpp"
-#include "hmm/core/progress.hpp"
+#include "hmm/core/system/log.hpp"
+#include "hmm/core/system/plugin.hpp"
+#include "hmm/core/system/progress.hpp"
 #include "hmm/trainer/network.hpp"
 #include "hmm/trainer/report.hpp"
 #include "hmm/trainer/script.hpp"

@@ -7,7 +7,7 @@
 #include <cstdlib>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/text_file.hpp"
 
 namespace hmm::farm {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <sys/stat.h>
 
-#include "hmm/core/atomic_file.hpp"
 #include "hmm/core/error.hpp"
-#include "hmm/core/log.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/io/text_file.hpp"
+#include "hmm/core/system/log.hpp"
 #include "hmm/services/common/unreachable.hpp"
 
 namespace hmm::farm {

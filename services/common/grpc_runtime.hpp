@@ -5,7 +5,7 @@
 
 #include <mutex>
 
-#include "hmm/core/log.hpp"
+#include "hmm/core/system/log.hpp"
 
 namespace hmm::farm {
 

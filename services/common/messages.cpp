@@ -6,7 +6,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "hmm/core/failed_replica.hpp"
+#include "hmm/core/formats/failed_replica.hpp"
 
 namespace hmm::farm {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "hmm/core/dataset.hpp"
+#include "hmm/core/formats/dataset.hpp"
 #include "hmm/proto/farm.pb.h"
 
 namespace hmm::farm {

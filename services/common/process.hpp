@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "hmm/core/descriptor.hpp"
+#include "hmm/core/system/descriptor.hpp"
 #include "hmm/services/common/clock.hpp"
 
 namespace hmm::farm {

@@ -4,14 +4,14 @@
 #include <limits>
 #include <sstream>
 
-#include "hmm/core/dataset.hpp"
 #include "hmm/core/error.hpp"
-#include "hmm/core/md_settings_file.hpp"
+#include "hmm/core/formats/dataset.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
+#include "hmm/core/formats/mixture_key.hpp"
+#include "hmm/core/io/sha256.hpp"
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/mixture_key.hpp"
-#include "hmm/core/mixture_limits.hpp"
 #include "hmm/core/pcsaft.hpp"
-#include "hmm/core/sha256.hpp"
+#include "hmm/core/thermo/mixture_limits.hpp"
 
 namespace hmm::farm {
 namespace {

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/mixture_limits.hpp"
-#include "hmm/core/progress.hpp"
+#include "hmm/core/system/progress.hpp"
+#include "hmm/core/thermo/mixture_limits.hpp"
 #include "hmm/md/estimate.hpp"
 #include "hmm/md/riemann_run.hpp"
 #include "hmm/md/side_by_side.hpp"

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "hmm/core/log.hpp"
-#include "hmm/core/md_settings_file.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
 #include "hmm/core/mixture_file.hpp"
+#include "hmm/core/system/log.hpp"
 #include "hmm/services/common/access.hpp"
 #include "hmm/services/common/messages.hpp"
 

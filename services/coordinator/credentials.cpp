@@ -8,8 +8,8 @@
 #include <array>
 #include <memory>
 
-#include "hmm/core/atomic_file.hpp"
 #include "hmm/core/error.hpp"
+#include "hmm/core/io/atomic_file.hpp"
 #include "hmm/services/common/access.hpp"
 
 namespace hmm::farm {

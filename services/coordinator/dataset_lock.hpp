@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "hmm/core/file_lock.hpp"
+#include "hmm/core/system/file_lock.hpp"
 
 namespace hmm::farm {
 

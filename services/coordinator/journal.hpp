@@ -8,7 +8,7 @@
 #include <mutex>
 #include <vector>
 
-#include "hmm/core/dataset.hpp"
+#include "hmm/core/formats/dataset.hpp"
 #include "hmm/services/coordinator/campaign.hpp"
 
 namespace hmm::farm {

@@ -3,7 +3,7 @@
 #include <csignal>
 #include <thread>
 
-#include "hmm/core/log.hpp"
+#include "hmm/core/system/log.hpp"
 
 namespace hmm::farm {
 

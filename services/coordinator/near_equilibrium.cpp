@@ -6,8 +6,8 @@
 
 #include "hmm/core/error.hpp"
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/mixture_scales.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
+#include "hmm/core/thermo/mixture_scales.hpp"
 #include "hmm/services/coordinator/sample_random.hpp"
 
 namespace hmm::farm {

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "hmm/core/atomic_file.hpp"
 #include "hmm/core/error.hpp"
-#include "hmm/core/failed_replica.hpp"
+#include "hmm/core/formats/failed_replica.hpp"
+#include "hmm/core/io/atomic_file.hpp"
 #include "hmm/services/common/messages.hpp"
 
 namespace hmm::farm {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "hmm/core/dataset.hpp"
+#include "hmm/core/formats/dataset.hpp"
 #include "hmm/services/coordinator/campaign.hpp"
 #include "hmm/services/coordinator/dataset_lock.hpp"
 #include "hmm/services/coordinator/journal.hpp"

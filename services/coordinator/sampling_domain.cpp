@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/mixture_scales.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
+#include "hmm/core/thermo/mixture_scales.hpp"
 
 namespace hmm::farm {
 namespace {

@@ -6,9 +6,9 @@
 #include <array>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/log.hpp"
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/progress.hpp"
+#include "hmm/core/system/log.hpp"
+#include "hmm/core/system/progress.hpp"
 #include "hmm/services/common/address_file.hpp"
 #include "hmm/services/coordinator/coordinator.hpp"
 #include "hmm/services/coordinator/local_workers.hpp"

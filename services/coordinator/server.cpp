@@ -9,7 +9,7 @@
 #include <atomic>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/sha256.hpp"
+#include "hmm/core/io/sha256.hpp"
 #include "hmm/proto/farm.grpc.pb.h"
 #include "hmm/services/common/grpc_runtime.hpp"
 #include "hmm/services/common/messages.hpp"

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "hmm/core/progress.hpp"
+#include "hmm/core/system/progress.hpp"
 
 namespace hmm::farm {
 

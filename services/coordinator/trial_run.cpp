@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ctime>
 
-#include "hmm/core/units.hpp"
+#include "hmm/core/thermo/units.hpp"
 #include "hmm/md/riemann_run.hpp"
 
 namespace hmm::farm {

@@ -6,16 +6,16 @@
 #include <cmath>
 #include <limits>
 
-#include "hmm/core/dataset.hpp"
+#include "hmm/core/closure/interface_features.hpp"
+#include "hmm/core/closure/state_metric.hpp"
 #include "hmm/core/error.hpp"
-#include "hmm/core/interface_features.hpp"
-#include "hmm/core/log.hpp"
-#include "hmm/core/md_settings_file.hpp"
+#include "hmm/core/formats/dataset.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
+#include "hmm/core/formats/problem_table.hpp"
+#include "hmm/core/formats/visited_states.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
-#include "hmm/core/problem_table.hpp"
-#include "hmm/core/state_metric.hpp"
-#include "hmm/core/visited_states.hpp"
+#include "hmm/core/system/log.hpp"
 #include "hmm/services/coordinator/sampling_domain.hpp"
 
 namespace hmm::farm {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "hmm/core/io/toml_reader.hpp"
 #include "hmm/core/riemann.hpp"
-#include "hmm/core/toml_reader.hpp"
 
 namespace hmm::farm {
 

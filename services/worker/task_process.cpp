@@ -9,7 +9,7 @@
 #include <csignal>
 #include <system_error>
 
-#include "hmm/core/md_settings_file.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/services/common/messages.hpp"
 

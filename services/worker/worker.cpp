@@ -4,8 +4,8 @@
 #include <array>
 #include <random>
 
-#include "hmm/core/log.hpp"
-#include "hmm/core/progress.hpp"
+#include "hmm/core/system/log.hpp"
+#include "hmm/core/system/progress.hpp"
 #include "hmm/services/common/messages.hpp"
 
 namespace hmm::farm {

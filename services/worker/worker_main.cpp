@@ -1,7 +1,7 @@
 #include "hmm/services/worker/worker_main.hpp"
 
-#include "hmm/core/command_line.hpp"
-#include "hmm/core/usable_cores.hpp"
+#include "hmm/core/system/command_line.hpp"
+#include "hmm/core/system/usable_cores.hpp"
 #include "hmm/services/worker/worker.hpp"
 
 namespace hmm::farm {

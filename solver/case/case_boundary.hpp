@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "hmm/core/toml_reader.hpp"
+#include "hmm/core/io/toml_reader.hpp"
 #include "hmm/solver/scheme/simulation.hpp"
 
 namespace hmm {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/mixture_key.hpp"
+#include "hmm/core/formats/mixture_key.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
 #include "hmm/solver/case/case_state.hpp"
 #include "hmm/solver/generate/gmsh.hpp"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "hmm/core/toml_reader.hpp"
+#include "hmm/core/io/toml_reader.hpp"
 #include "hmm/solver/case/case_boundary.hpp"
 #include "hmm/solver/generate/mesh_file.hpp"
 #include "hmm/solver/scheme/simulation.hpp"

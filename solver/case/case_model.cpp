@@ -1,8 +1,8 @@
 #include "hmm/solver/case/case_model.hpp"
 
-#include "hmm/core/log.hpp"
-#include "hmm/core/sha256.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/sha256.hpp"
+#include "hmm/core/io/text_file.hpp"
+#include "hmm/core/system/log.hpp"
 #include "hmm/solver/surrogate/model.hpp"
 
 namespace hmm {

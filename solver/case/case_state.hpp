@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "hmm/core/toml_reader.hpp"
+#include "hmm/core/io/toml_reader.hpp"
 #include "hmm/solver/scheme/simulation.hpp"
 
 // Vectors and fluid states as a case file spells them, for regions and boundaries alike.

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "hmm/core/io/sha256.hpp"
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/sha256.hpp"
 #include "hmm/solver/case/case_state.hpp"
 
 // Checkpoints hold digests of the sections written here. A new key must be left out while it has its default, or

@@ -2,8 +2,8 @@
 
 #include <fmt/ranges.h>
 
-#include "hmm/core/sha256.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/sha256.hpp"
+#include "hmm/core/io/text_file.hpp"
 #include "hmm/solver/base/place.hpp"
 #include "hmm/solver/generate/contact.hpp"
 #include "hmm/solver/generate/gmsh_file.hpp"

@@ -3,7 +3,7 @@
 #include <limits>
 #include <span>
 
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/text_file.hpp"
 #include "hmm/solver/generate/gmsh_scanner.hpp"
 
 namespace hmm {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "hmm/core/hdf5_file.hpp"
+#include "hmm/core/io/hdf5_file.hpp"
 
 namespace hmm {
 namespace {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "hmm/core/visited_states.hpp"
+#include "hmm/core/formats/visited_states.hpp"
 #include "hmm/solver/case/case_text.hpp"
 #include "hmm/solver/case/setup.hpp"
 #include "hmm/solver/output/history.hpp"

@@ -23,7 +23,7 @@ Grid solution_grid(const Simulation<dim>& simulation) {
   Grid grid{.points = {}, .corners = dim + 1, .cells = {}, .data = {}};
   for (const Vector<dim>& vertex : mesh.vertices()) append(grid.points, vertex);
 
-  std::array<std::vector<double>, species_count> velocity;
+  PerSpeciesOf<std::vector<double>> velocity;
   std::vector<double> pressure;
   std::vector<double> fraction;
   std::vector<double> phase;

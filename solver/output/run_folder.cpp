@@ -9,9 +9,9 @@
 #include <optional>
 #include <vector>
 
-#include "hmm/core/atomic_file.hpp"
 #include "hmm/core/error.hpp"
-#include "hmm/core/log.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/system/log.hpp"
 #include "hmm/solver/output/vtk.hpp"
 
 namespace hmm {

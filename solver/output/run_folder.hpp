@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 
-#include "hmm/core/file_lock.hpp"
+#include "hmm/core/system/file_lock.hpp"
 
 namespace hmm {
 

@@ -1,6 +1,6 @@
 #include "hmm/solver/output/run_writer.hpp"
 
-#include "hmm/core/atomic_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/solver/base/threads.hpp"
 #include "hmm/solver/output/frames.hpp"

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "hmm/core/state_metric.hpp"
-#include "hmm/core/visited_states.hpp"
+#include "hmm/core/closure/state_metric.hpp"
+#include "hmm/core/formats/visited_states.hpp"
 
 namespace hmm {
 

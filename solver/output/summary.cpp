@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "hmm/core/program.hpp"
+#include "hmm/core/system/program.hpp"
 
 namespace hmm {
 

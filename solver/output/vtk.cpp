@@ -8,7 +8,7 @@
 #include <bit>
 #include <ostream>
 
-#include "hmm/core/atomic_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
 
 namespace hmm {
 namespace {

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "hmm/core/command_line.hpp"
-#include "hmm/core/usable_cores.hpp"
+#include "hmm/core/system/command_line.hpp"
+#include "hmm/core/system/usable_cores.hpp"
 #include "hmm/solver/run/run.hpp"
 #include "hmm/solver/run/signals.hpp"
 

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "hmm/core/log.hpp"
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/progress.hpp"
+#include "hmm/core/system/log.hpp"
+#include "hmm/core/system/progress.hpp"
 #include "hmm/solver/case/domain_report.hpp"
 #include "hmm/solver/run/step_size.hpp"
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/log.hpp"
-#include "hmm/core/progress.hpp"
+#include "hmm/core/system/log.hpp"
+#include "hmm/core/system/progress.hpp"
 #include "hmm/solver/base/threads.hpp"
 #include "hmm/solver/case/case_model.hpp"
 #include "hmm/solver/output/heap.hpp"

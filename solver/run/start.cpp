@@ -1,7 +1,7 @@
 #include "hmm/solver/run/start.hpp"
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/log.hpp"
+#include "hmm/core/system/log.hpp"
 #include "hmm/solver/remesh/moving_mesh.hpp"
 
 namespace hmm {

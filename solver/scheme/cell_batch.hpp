@@ -5,8 +5,8 @@
 #include <type_traits>
 
 #include "hmm/solver/mesh/simplex.hpp"
+#include "hmm/solver/scheme/batch.hpp"
 #include "hmm/solver/scheme/bulk_kernels.hpp"
-#include "hmm/solver/scheme/simd.hpp"
 
 namespace hmm {
 

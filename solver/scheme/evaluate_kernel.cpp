@@ -35,7 +35,7 @@ HMM_VECTOR_KERNEL typename EvaluationPass<dim>::Report evaluate_cells(const Eval
     stable_step = min(stable_step, width / result.signal_speed);
     report.spinodal_cells += cells.count(result.response.regular < 1);
   }
-  report.stable_step = std::min({stable_step.pack[0], stable_step.pack[1], stable_step.pack[2], stable_step.pack[3]});
+  report.stable_step = std::min({stable_step[0], stable_step[1], stable_step[2], stable_step[3]});
   return report;
 }
 

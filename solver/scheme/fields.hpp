@@ -5,9 +5,10 @@
 #include <string_view>
 #include <vector>
 
+#include "hmm/core/mixture.hpp"
+#include "hmm/core/simd/real.hpp"
 #include "hmm/solver/base/index.hpp"
 #include "hmm/solver/base/vector.hpp"
-#include "hmm/solver/scheme/real.hpp"
 
 namespace hmm {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "hmm/core/simd/real.hpp"
 #include "hmm/solver/mesh/simplex.hpp"
-#include "hmm/solver/scheme/real.hpp"
 
 namespace hmm {
 

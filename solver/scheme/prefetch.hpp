@@ -4,8 +4,8 @@
 // long.
 
 #include "hmm/solver/mesh/mesh.hpp"
+#include "hmm/solver/scheme/batch.hpp"
 #include "hmm/solver/scheme/fields.hpp"
-#include "hmm/solver/scheme/simd.hpp"
 
 namespace hmm {
 

@@ -34,7 +34,7 @@ struct Tally {
   std::int64_t slip_limited_cell_steps = 0;
   std::int64_t first_order_cell_steps = 0;  ///< redone at first order, since second order left the physical range
 
-  std::array<CompensatedSum, species_count> mass_outflow{};
+  PerSpeciesOf<CompensatedSum> mass_outflow{};
   std::array<CompensatedSum, 3> momentum_outflow{};  ///< the boundary's pressure included
 
   double bulk_seconds = 0;

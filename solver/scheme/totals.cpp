@@ -8,8 +8,8 @@ namespace {
 struct PhaseSums {
   CompensatedSum volume;
   CompensatedSum pressure;
-  std::array<CompensatedSum, species_count> mass;
-  std::array<std::array<CompensatedSum, 3>, species_count> momentum;
+  PerSpeciesOf<CompensatedSum> mass;
+  PerSpeciesOf<std::array<CompensatedSum, 3>> momentum;
   std::array<CompensatedSum, 3> position;
 
   void add(const Totals::Phase& part) {

@@ -9,7 +9,7 @@ struct Totals {
   struct Phase {
     double volume = 0;
     PerSpecies mass{};
-    std::array<Vector<3>, species_count> momentum{};
+    PerSpeciesOf<Vector<3>> momentum{};
     double pressure = 0;   ///< the integral of it
     Vector<3> position{};  ///< the integral of it
   };

@@ -5,11 +5,11 @@
 #include <system_error>
 #include <utility>
 
-#include "hmm/core/checksum.hpp"
 #include "hmm/core/error.hpp"
+#include "hmm/core/io/checksum.hpp"
+#include "hmm/core/io/text_file.hpp"
 #include "hmm/core/mixture_file.hpp"
-#include "hmm/core/plugin.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/system/plugin.hpp"
 #include "hmm/solver/surrogate/torchscript.hpp"
 
 namespace hmm {

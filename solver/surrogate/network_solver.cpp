@@ -154,10 +154,10 @@ void NetworkSolver::solve_thermodynamic(const Block& block) const {
   for (std::size_t first = 0; first < size; first += 4) {
     const auto columns = [&](auto row_of) { return to_lanes(four_from(first, size, row_of)); };
     const auto [outputs, load] =
-        Layers::resolve(constants_, Inputs<Lanes>::from_row(columns([&](std::size_t i) { return problems[i].row(); })),
-                        Features<Lanes>::from_row(columns([&](std::size_t i) { return features[i].row(); })),
+        Layers::resolve(constants_, Inputs<Simd>::from_row(columns([&](std::size_t i) { return problems[i].row(); })),
+                        Features<Simd>::from_row(columns([&](std::size_t i) { return features[i].row(); })),
                         columns([&](std::size_t i) { return call.coefficients_of(i); }));
-    for (std::size_t lane = 0; lane < 4 && first + lane < size; ++lane) {
+    for (int lane = 0; lane < lane_count && first + lane < size; ++lane) {
       block.answers[first + lane] = {.solution = to_solution(lane_of(outputs, lane)), .load = load[lane]};
     }
   }

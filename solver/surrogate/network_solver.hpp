@@ -4,7 +4,7 @@
 #include <functional>
 #include <span>
 
-#include "hmm/core/interface_features.hpp"
+#include "hmm/core/closure/interface_features.hpp"
 #include "hmm/core/model_metadata.hpp"
 #include "hmm/solver/surrogate/interface_solver.hpp"
 

@@ -12,7 +12,7 @@
 
 #include <algorithm>
 
-#include "hmm/core/blas_threads.hpp"
+#include "hmm/core/system/blas_threads.hpp"
 
 namespace hmm {
 namespace {

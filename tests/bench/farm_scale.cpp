@@ -7,9 +7,9 @@
 #include <atomic>
 #include <thread>
 
-#include "hmm/core/atomic_file.hpp"
 #include "hmm/core/error.hpp"
-#include "hmm/core/program.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/system/program.hpp"
 #include "hmm/services/common/client.hpp"
 #include "hmm/services/common/messages.hpp"
 #include "hmm/services/common/process.hpp"

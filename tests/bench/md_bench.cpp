@@ -9,7 +9,7 @@
 
 #include "bench/cpu_time.hpp"
 #include "bench/md_peers.hpp"
-#include "hmm/core/program.hpp"
+#include "hmm/core/system/program.hpp"
 #include "hmm/md/all_pairs.hpp"
 #include "hmm/md/reduced_units.hpp"
 #include "md/experiments.hpp"

@@ -58,7 +58,7 @@ double equivalent_cutoff(const ForceField& field, const Configuration& liquid) {
 void write_gromacs_system(const Workplace& place, const ForceField& field, const Configuration& liquid) {
   auto points = place.file("conf.gro");
   points.print("liquid\n{}\n", liquid.particles.size());
-  std::array<std::size_t, species_count> counts{};
+  PerSpeciesOf<std::size_t> counts{};
   for (const auto a : each_species) {
     for (const Particle& particle : liquid.particles) {
       if (particle.species != a) continue;

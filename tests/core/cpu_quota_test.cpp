@@ -1,8 +1,8 @@
-#include "hmm/core/cpu_quota.hpp"
+#include "hmm/core/system/cpu_quota.hpp"
 
 #include <fmt/core.h>
 
-#include "hmm/core/atomic_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
 #include "support/scratch.hpp"
 
 namespace hmm {

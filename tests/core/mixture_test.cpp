@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "hmm/core/md_settings_file.hpp"
-#include "hmm/core/mixture_limits.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
+#include "hmm/core/thermo/mixture_limits.hpp"
 #include "support/mixtures.hpp"
 
 namespace hmm {

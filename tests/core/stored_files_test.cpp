@@ -3,13 +3,13 @@
 #include <fstream>
 #include <random>
 
-#include "hmm/core/atomic_file.hpp"
-#include "hmm/core/child_trial.hpp"
-#include "hmm/core/dataset.hpp"
-#include "hmm/core/hdf5_file.hpp"
-#include "hmm/core/progress.hpp"
-#include "hmm/core/sha256.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/formats/dataset.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/io/hdf5_file.hpp"
+#include "hmm/core/io/sha256.hpp"
+#include "hmm/core/io/text_file.hpp"
+#include "hmm/core/system/child_trial.hpp"
+#include "hmm/core/system/progress.hpp"
 #include "support/scratch.hpp"
 
 namespace hmm {

@@ -1,10 +1,10 @@
-#include "hmm/core/toml_reader.hpp"
+#include "hmm/core/io/toml_reader.hpp"
 
 #include <bit>
 #include <cmath>
 #include <random>
 
-#include "hmm/core/md_settings_file.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "support/scratch.hpp"
 

@@ -1,4 +1,4 @@
-#include "hmm/core/dataset.hpp"
+#include "hmm/core/formats/dataset.hpp"
 
 #include "fuzz/fuzz.hpp"
 

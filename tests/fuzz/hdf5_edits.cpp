@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "fuzz/fuzz.hpp"
-#include "hmm/core/checksum.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/checksum.hpp"
+#include "hmm/core/io/text_file.hpp"
 
 namespace hmm::fuzz {
 namespace {

@@ -1,7 +1,7 @@
 // A document, and after a line "--set" an override.
 
 #include "fuzz/fuzz.hpp"
-#include "hmm/core/toml_reader.hpp"
+#include "hmm/core/io/toml_reader.hpp"
 
 void hmm::fuzz::read(std::string_view input) {
   constexpr std::string_view flag = "\n--set\n";

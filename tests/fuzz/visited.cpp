@@ -1,6 +1,6 @@
 #include "fuzz/fuzz.hpp"
-#include "hmm/core/problem_table.hpp"
-#include "hmm/core/visited_states.hpp"
+#include "hmm/core/formats/problem_table.hpp"
+#include "hmm/core/formats/visited_states.hpp"
 
 void hmm::fuzz::read(std::string_view input) {
   const auto file = edited_hdf5(HMM_FIXTURES "/visited-v1.h5", input);

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "hmm/core/md_settings_file.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
 #include "hmm/md/all_pairs.hpp"
 #include "md/experiments.hpp"

@@ -2,8 +2,8 @@
 
 #include <thread>
 
-#include "hmm/core/atomic_file.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/io/text_file.hpp"
 #include "hmm/services/coordinator/near_equilibrium.hpp"
 #include "hmm/services/coordinator/sampler.hpp"
 #include "support/scratch.hpp"

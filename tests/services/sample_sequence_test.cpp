@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hmm/core/atomic_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
 #include "support/mixtures.hpp"
@@ -27,7 +27,7 @@ TEST(NearEquilibrium, CoversTheCoexistenceCurveEvenly) {
   const NearEquilibriumSampler sampler(mixture, 5);
   constexpr int count = 600;
   std::array<int, 6> by_fraction{};  // one pure fluid, the four quarters, the other
-  std::array<int, species_count> present{}, evaporating{};
+  PerSpeciesOf<int> present{}, evaporating{};
   for (int number = 0; number < count; ++number) {
     const auto [liquid, vapor] = sampler.sample(number);
     const double fraction = mole_fraction(mixture, liquid.density);

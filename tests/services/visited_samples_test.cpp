@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "hmm/core/state_metric.hpp"
+#include "hmm/core/closure/state_metric.hpp"
 #include "hmm/services/coordinator/sampler.hpp"
 #include "support/scratch.hpp"
 

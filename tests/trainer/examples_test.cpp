@@ -8,7 +8,7 @@
 #include <random>
 #include <set>
 
-#include "hmm/core/dataset.hpp"
+#include "hmm/core/formats/dataset.hpp"
 #include "hmm/trainer/recipe.hpp"
 #include "hmm/trainer/report.hpp"
 #include "support/scratch.hpp"

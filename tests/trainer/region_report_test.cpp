@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "hmm/core/interface_features.hpp"
+#include "hmm/core/closure/interface_features.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
 
 namespace hmm::trainer {

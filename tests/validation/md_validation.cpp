@@ -6,9 +6,9 @@
 #include <cstdio>
 #include <map>
 
-#include "hmm/core/dataset.hpp"
-#include "hmm/core/program.hpp"
-#include "hmm/core/usable_cores.hpp"
+#include "hmm/core/formats/dataset.hpp"
+#include "hmm/core/system/program.hpp"
+#include "hmm/core/system/usable_cores.hpp"
 #include "hmm/md/all_pairs.hpp"
 #include "hmm/md/estimate.hpp"
 #include "hmm/md/side_by_side.hpp"

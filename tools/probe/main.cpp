@@ -1,9 +1,9 @@
 #include <charconv>
 #include <cmath>
 
-#include "hmm/core/command_line.hpp"
 #include "hmm/core/mixture_file.hpp"
 #include "hmm/core/pcsaft.hpp"
+#include "hmm/core/system/command_line.hpp"
 #include "hmm/tools/probe/command.hpp"
 
 namespace hmm::probe {

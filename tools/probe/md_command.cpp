@@ -2,12 +2,12 @@
 #include <limits>
 #include <ostream>
 
-#include "hmm/core/atomic_file.hpp"
-#include "hmm/core/log.hpp"
-#include "hmm/core/md_settings_file.hpp"
-#include "hmm/core/mixture_limits.hpp"
-#include "hmm/core/progress.hpp"
-#include "hmm/core/usable_cores.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/system/log.hpp"
+#include "hmm/core/system/progress.hpp"
+#include "hmm/core/system/usable_cores.hpp"
+#include "hmm/core/thermo/mixture_limits.hpp"
 #include "hmm/md/estimate.hpp"
 #include "hmm/md/profile.hpp"
 #include "hmm/md/side_by_side.hpp"

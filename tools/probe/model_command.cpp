@@ -1,5 +1,5 @@
-#include "hmm/core/interface_features.hpp"
-#include "hmm/core/log.hpp"
+#include "hmm/core/closure/interface_features.hpp"
+#include "hmm/core/system/log.hpp"
 #include "hmm/solver/surrogate/model.hpp"
 #include "hmm/tools/probe/problem.hpp"
 

@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "hmm/core/error.hpp"
-#include "hmm/core/log.hpp"
-#include "hmm/core/md_settings_file.hpp"
+#include "hmm/core/formats/md_settings_file.hpp"
 #include "hmm/core/mixture_file.hpp"
+#include "hmm/core/system/log.hpp"
 
 namespace hmm::probe {
 namespace {

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <random>
 
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/text_file.hpp"
 #include "solver/generate/gmsh_text.hpp"
 #include "solver/mesh/checks.hpp"
 #include "solver/mesh/scenes.hpp"

@@ -1,1 +1,1 @@
-hmm_test(state_grid_test SOURCES state_grid_test.cpp LIBRARIES hmm_output)
+hmm_test(output_test SOURCES checkpoint_test.cpp state_grid_test.cpp LIBRARIES hmm_output)

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <random>
 
-#include "hmm/core/atomic_file.hpp"
-#include "hmm/core/text_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/io/text_file.hpp"
 #include "support/scratch.hpp"
 
 namespace hmm {

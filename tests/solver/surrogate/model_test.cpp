@@ -5,9 +5,9 @@
 
 #include <cmath>
 
-#include "hmm/core/atomic_file.hpp"
+#include "hmm/core/io/atomic_file.hpp"
+#include "hmm/core/io/text_file.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
-#include "hmm/core/text_file.hpp"
 #include "support/lammps.hpp"
 #include "support/scratch.hpp"
 

@@ -1,4 +1,4 @@
-"""Guards h5py against damaged files, as core/hdf5_file.cpp does for the other programs."""
+"""Guards h5py against damaged files, as core/io/hdf5_file.cpp does for the other programs."""
 
 import hashlib
 import os

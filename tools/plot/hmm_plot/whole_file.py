@@ -1,4 +1,4 @@
-"""Makes a file appear whole or not at all, as core/atomic_file.cpp does for the other programs."""
+"""Makes a file appear whole or not at all, as core/io/atomic_file.cpp does for the other programs."""
 
 import contextlib
 import errno
