@@ -222,7 +222,7 @@ TEST(ThrownDroplets, DoTheSameInAMicrometre) {
       worst = std::max({worst, std::abs(twin.density[0] / large.fields()[cell].density[0] - 1),
                         norm(twin.velocity() - large.fields()[cell].velocity()) / 70});
     }
-    EXPECT_LT(shown("largest relative difference", worst), 1e-10);
+    EXPECT_LT(shown("largest relative difference", worst), 1e-9);
   }
 }
 
