@@ -34,7 +34,9 @@ RiemannRun::RiemannRun(const Mixture& mixture, const MdSettings& settings, const
       tail_correction_(settings.tail_correction),
       zone_(mixture, settings, problem),
       dormant_(field_.largest_cutoff()),
-      next_review_(moving == Moving::active_zone ? 0 : std::numeric_limits<double>::infinity()),
+      // Without its tail a liquid has some 30 MPa more than PC-SAFT says, and its waves outrun the zone.
+      next_review_(moving == Moving::active_zone && settings.tail_correction ? 0
+                                                                             : std::numeric_limits<double>::infinity()),
       time_step_(settings.time_step / unit::time),
       steps_(step_count(settings)),
       // A speed needs two samples.

@@ -95,8 +95,18 @@ TEST(DormantLiquid, NoParticleSeepsIntoTheWall) {
   EXPECT_GT(seeped(false), 5);
 }
 
+TEST(ActiveZone, IsNotUsedWithoutTheTailCorrection) {
+  const auto answer = [](Moving moving) {
+    RiemannRun run(argon_methane(), {.particles = 512, .duration = 3e-12, .tail_correction = false}, shock(), {}, {},
+                   moving);
+    while (!run.finished()) run.advance();
+    return run.result().solution.row();
+  };
+  EXPECT_EQ(answer(Moving::active_zone), answer(Moving::whole_box));
+}
+
 TEST(ActiveZone, GivesTheWholeBoxsAnswerForLessWork) {
-  const RiemannProblem problem = lammps_means()[0].problem;
+  const RiemannProblem problem = shock();
   const auto run_all = [&](Moving moving, double& particles) {
     std::vector<Replica> replicas;
     for (std::uint64_t replica = 0; replica < 6; ++replica) {

@@ -54,7 +54,10 @@ Totals totals(const Configuration& configuration) {
 
 }  // namespace
 
-RiemannProblem vapor_wave() { return lammps_means()[2].problem; }
+RiemannProblem shock() { return RiemannProblem::from_row({1200, 100, 0, 10, 20, 0, 0}); }
+RiemannProblem vapor_wave() { return RiemannProblem::from_row({440, 280, 0, 20, 2, -50, 0}); }
+RiemannProblem droplet() { return RiemannProblem::from_row({180, 400, 0, 20, 4, 0, 0}); }
+RiemannProblem impact() { return RiemannProblem::from_row({1050, 70, 0, 90, 8, -500, 0}); }
 
 double speed(const RiemannSolution& solution) { return solution.speed; }
 

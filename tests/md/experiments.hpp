@@ -7,15 +7,14 @@
 
 #include "hmm/md/riemann_run.hpp"
 #include "hmm/md/slab.hpp"
-#include "support/lammps.hpp"
 
 namespace hmm::md::test {
 
-using hmm::test::lammps_means;
-using hmm::test::LammpsMean;
-
-/// The paper's second example.
+/// The paper's examples, and a stream that hits the liquid at 500 m/s.
+RiemannProblem shock();
 RiemannProblem vapor_wave();
+RiemannProblem droplet();
+RiemannProblem impact();
 
 double speed(const RiemannSolution& solution);
 double liquid_velocity(const RiemannSolution& solution);

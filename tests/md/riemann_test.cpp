@@ -8,6 +8,7 @@
 #include "hmm/md/estimate.hpp"
 #include "hmm/md/reduced_units.hpp"
 #include "md/experiments.hpp"
+#include "support/md_means.hpp"
 
 namespace hmm::md::test {
 namespace {
@@ -53,16 +54,21 @@ TEST(Preparation, CornersStartMoltenAndWithoutOverlaps) {
   }
 }
 
-TEST(Riemann, AgreesWithLammpsOnTheShockAndTheImpact) {
-  // The validation's tolerances, plus twice the standard error of two replicas of this size.
-  for (const auto& lammps : {lammps_means()[0], lammps_means()[3]}) {
-    const auto replicas = solve({.particles = 6000}, lammps.problem, 2, 1);
-    EXPECT_NEAR(estimate(replicas, speed).mean, lammps.speed, 12 + 9) << lammps.name;
-    EXPECT_NEAR(estimate(replicas, liquid_velocity).mean, lammps.liquid_velocity, 10 + 4) << lammps.name;
-    EXPECT_NEAR(estimate(replicas, liquid_molar_density).mean / molar_density(lammps.liquid_density), 1, 0.015 + 0.007);
-    // The impact's flux is 50,000 kg/(m^2 s).
-    EXPECT_NEAR(estimate(replicas, flux_mismatch).mean, 0, 5000) << lammps.name;
-  }
+class AgainstLammps : public testing::TestWithParam<const char*> {};
+INSTANTIATE_TEST_SUITE_P(Riemann, AgainstLammps, testing::Values("shock", "vapor-wave"));
+
+// Each SIMD target draws other trajectories, so the tolerances are three standard errors of the difference.
+TEST_P(AgainstLammps, AgreesAtTheSameCutoff) {
+  const auto lammps = hmm::test::md_mean(GetParam(), "lammps");
+  const auto replicas = solve({.particles = 8192, .tail_correction = false}, lammps.problem, 8, 1);
+  EXPECT_NEAR(estimate(replicas, speed).mean, lammps.speed, 7);
+  EXPECT_NEAR(estimate(replicas, liquid_velocity).mean, lammps.liquid_velocity, 3);
+  EXPECT_NEAR(estimate(replicas, liquid_molar_density).mean / lammps.liquid_moles, 1, 0.008);
+}
+
+TEST(Riemann, TheCountedFluxIsThatOfTheVaporsState) {
+  const auto replicas = solve({.particles = 6000}, impact(), 2, 1);
+  EXPECT_NEAR(estimate(replicas, flux_mismatch).mean, 0, 5000);  // of 50,000 kg/(m^2 s)
 }
 
 TEST(Riemann, StepBoxAndSizeDoNotMoveTheAnswer) {
@@ -73,7 +79,7 @@ TEST(Riemann, StepBoxAndSizeDoNotMoveTheAnswer) {
   longer.particles *= 2;
   larger.particles *= 4;
   const auto mean = [](const MdSettings& settings) {
-    return estimate(solve(settings, lammps_means()[1].problem, 3, 1), liquid_velocity).mean;
+    return estimate(solve(settings, droplet(), 3, 1), liquid_velocity).mean;
   };
   const double velocity = mean(base);
   EXPECT_GT(velocity, 50);

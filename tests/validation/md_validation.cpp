@@ -33,19 +33,11 @@ struct Quantity {
 constexpr std::array<Quantity, 3> quantities{
     {{"speed", speed}, {"liquid velocity", liquid_velocity}, {"molar density", liquid_molar_density}}};
 
-std::vector<Replica> compare_with_lammps(const LammpsMean& lammps, std::size_t count) {
-  auto replicas = solve({}, lammps.problem, count, threads);
-  const std::array expected{lammps.speed, lammps.liquid_velocity, molar_density(lammps.liquid_density)};
-  const std::array allowed{12.0, 10.0, 0.015 * expected[2]};
-  for (std::size_t k = 0; k < quantities.size(); ++k) {
-    const Estimate ours = estimate(replicas, quantities[k].of);
-    report(fmt::format("{}: {}", lammps.name, quantities[k].name),
-           fmt::format("{:.1f} +- {:.1f}, LAMMPS {:.1f}", ours.mean, ours.standard_error, expected[k]),
-           std::abs(ours.mean - expected[k]) <= allowed[k]);
-  }
+std::vector<Replica> check_flux_at_full_size(const char* label, const RiemannProblem& problem, std::size_t count) {
+  auto replicas = solve({}, problem, count, threads);
   const Estimate counted = estimate(replicas, [](const auto& one) { return one.mass_flux[0] + one.mass_flux[1]; });
   const Estimate mismatch = estimate(replicas, flux_mismatch);
-  report(fmt::format("{}: counted flux less m - s rho", lammps.name),
+  report(fmt::format("{}: counted flux less m - s rho", label),
          fmt::format("{:.0f} +- {:.0f} of {:.0f} kg/(m^2 s)", mismatch.mean, mismatch.standard_error, counted.mean),
          std::abs(mismatch.mean) <= 3 * mismatch.standard_error);
   return replicas;
@@ -56,10 +48,10 @@ constexpr std::size_t replicas_for_a_check = 40;
 constexpr std::size_t replicas_for_a_limit = 12;
 
 /// The noise is the scatter of one replica at 8,192 particles.
-void check_convergence(const LammpsMean& lammps, const std::vector<Replica>& full_size) {
+void check_convergence(const char* label, const RiemannProblem& problem, const std::vector<Replica>& full_size) {
   const MdSettings base{.particles = 8192};
   const auto run = [&](const MdSettings& settings, std::size_t count = replicas_for_a_check) {
-    return solve(settings, lammps.problem, count, threads, 2);
+    return solve(settings, problem, count, threads, 2);
   };
   const auto before = run(base);
   const auto changes = [&](const std::vector<Replica>& after) {
@@ -74,14 +66,14 @@ void check_convergence(const LammpsMean& lammps, const std::vector<Replica>& ful
   };
   const auto check = [&](const char* change, const std::vector<Replica>& after) {
     const auto [text, within_noise] = changes(after);
-    report(fmt::format("{}: {}", lammps.name, change), text, within_noise);
+    report(fmt::format("{}: {}", label, change), text, within_noise);
   };
   check("half the step", run({.particles = base.particles, .time_step = base.time_step / 2}));
   check("1.5 times the length", run({.particles = base.particles * 3 / 2, .box_scale = 1.5}));
   check("32,768 particles", full_size);
   for (const double factor : {0.5, 2.0}) {
     fmt::print(
-        "{:6} {:44} {}\n", "limit", fmt::format("{}: {} times the duration", lammps.name, factor),
+        "{:6} {:44} {}\n", "limit", fmt::format("{}: {} times the duration", label, factor),
         changes(run({.particles = base.particles, .duration = base.duration * factor}, replicas_for_a_limit)).first);
   }
 }
@@ -152,11 +144,10 @@ void validate(const Dataset& dataset) {
   check_failure_rate(dataset);
   check_conservation();
   check_threads();
-  const auto [shock, droplet, wave, impact] = lammps_means();
-  compare_with_lammps(shock, 6);
-  compare_with_lammps(impact, 6);
-  check_convergence(droplet, compare_with_lammps(droplet, 6));
-  check_convergence(wave, compare_with_lammps(wave, 8));
+  check_flux_at_full_size("shock", shock(), 6);
+  check_flux_at_full_size("impact", impact(), 6);
+  check_convergence("droplet", droplet(), check_flux_at_full_size("droplet", droplet(), 6));
+  check_convergence("vapor-wave", vapor_wave(), check_flux_at_full_size("vapor-wave", vapor_wave(), 8));
   check_corners();
   if (misses > 0) throw std::runtime_error(fmt::format("{} checks missed", misses));
 }

@@ -8,7 +8,7 @@
 #include "hmm/core/io/atomic_file.hpp"
 #include "hmm/core/io/text_file.hpp"
 #include "hmm/core/phase_equilibrium.hpp"
-#include "support/lammps.hpp"
+#include "support/md_means.hpp"
 #include "support/scratch.hpp"
 
 namespace hmm {
@@ -27,10 +27,8 @@ void check_shipped(Constraints constraints) {
   const auto model = load_model(shipped_model(constraints), argon_methane());
   EXPECT_EQ(model->metadata().constraints, constraints);
 
-  for (const test::LammpsMean& lammps : test::lammps_means()) {
-    const InterfaceAnswer answer = solve(*model, lammps.problem.row());
-    EXPECT_NEAR(answer.solution.speed, lammps.speed, 15) << lammps.name;
-    EXPECT_FALSE(answer.outside_training_range);
+  for (const char* name : test::measured_problems) {
+    EXPECT_FALSE(solve(*model, test::md_mean(name, "with-tail").problem.row()).outside_training_range) << name;
   }
 
   const PcSaft eos(model->mixture());
@@ -42,7 +40,7 @@ void check_shipped(Constraints constraints) {
   EXPECT_TRUE(solve(*model, {1000, 300, 0, 20, 2, 0, 0}).outside_training_range);  // each density alone is inside
 
   // A restarted run meets a fresh model, and must get the bits of one that has been called many times.
-  const RiemannProblem::Row row = test::lammps_means()[2].problem.row();
+  const RiemannProblem::Row row = test::md_mean("vapor-wave", "with-tail").problem.row();
   const InterfaceAnswer first = solve(*load_model(shipped_model(constraints)), row);
   EXPECT_EQ(solve(*model, row).solution.row(), first.solution.row());
 }
