@@ -41,10 +41,13 @@ LossRow loss_targets(const Example& example) {
   return row;
 }
 
-std::vector<LossRow> loss_weights(const Examples& all, std::span<const Example> examples) {
+std::vector<LossRow> loss_weights(const Examples& all, std::span<const Example> examples, Constraints constraints) {
   // The scheme uses speed, fluxes and load. The liquid's momenta are left out: they follow from the other outputs,
   // and MD measures them too far from the interface to see a species that is condensing on it.
-  constexpr Outputs<double> importance{0.2, 0.2, 0, 0, 0.2, 0.2, 0.1, 0.1, 3, 3, 3};
+  // The `mass` network has no closure to give it the states and the speed, and needs more of its effort there.
+  const Outputs<double> importance = constraints == Constraints::mass
+                                         ? Outputs<double>{0.2, 0.2, 0, 0, 0.2, 0.2, 0.1, 0.1, 3, 0.75, 0.75}
+                                         : Outputs<double>{0.2, 0.2, 0, 0, 0.5, 0.6, 0.1, 0.1, 4, 3, 3};
   constexpr double load_importance = 1.2;
   constexpr double near_equilibrium_factor = 4;  // of the fluxes: runs live there
   const LayerConstants constants = layer_constants(PcSaft(all.mixture));
@@ -73,7 +76,9 @@ std::vector<LossRow> loss_weights(const Examples& all, std::span<const Example> 
 
     LossRow& row = weights.emplace_back();
     for (std::size_t i = 0; i < importance.size(); ++i) row[i] = spread[i] > 0 ? importance[i] / scale[i] : 0;
-    if (example.load) row.back() = load_importance / (square(mean_vapor_pressure) + square(expected_load));
+    // A thin vapor's load must count too. Left to extrapolation, it can exceed the pressure of a vapor that draws away,
+    // and the interface would then produce free energy.
+    if (example.load) row.back() = load_importance / (0.1 * square(mean_vapor_pressure) + square(expected_load));
     if (!weighted_up && is_near_equilibrium(constants, example)) {
       for (const auto a : each_species) row[first_flux_output + a] *= near_equilibrium_factor;
       // What the liquid does here is the difference between MD's fluid and PC-SAFT's, and not the interface's work.

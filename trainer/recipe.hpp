@@ -30,6 +30,7 @@ using LossRow = std::array<double, std::tuple_size_v<Outputs<double>> + 1>;
 LossRow loss_targets(const Example& example);
 
 /// What each target's squared error counts in the loss, for each of `examples`.
-std::vector<LossRow> loss_weights(const Examples& all, std::span<const Example> examples);
+std::vector<LossRow> loss_weights(const Examples& all, std::span<const Example> examples,
+                                  Constraints constraints = Constraints::thermodynamic);
 
 }  // namespace hmm::trainer

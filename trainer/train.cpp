@@ -44,10 +44,10 @@ std::unique_ptr<Network> untrained_network(const Recipe& recipe, const Examples&
       HMM_PLUGIN_FUNCTION("hmm_training", hmm_new_network)(recipe, source, examples.training));
 }
 
-LossTerms loss_terms(const Examples& all, std::span<const Example> part) {
+LossTerms loss_terms(const Examples& all, std::span<const Example> part, Constraints constraints) {
   std::vector<LossRow> targets(part.size());
   std::ranges::transform(part, targets.begin(), loss_targets);
-  return {.examples = part, .targets = std::move(targets), .weights = loss_weights(all, part)};
+  return {.examples = part, .targets = std::move(targets), .weights = loss_weights(all, part, constraints)};
 }
 
 void warn_of_weak_regions(std::span<const RegionReport> regions) {
@@ -82,8 +82,8 @@ Outcome train(const Request& request) {
     progress.update(static_cast<double>(so_far.validation.size() - 1),
                     fmt::format("validation loss {:.4g}", so_far.validation.back()));
   };
-  const LossCurve curve =
-      network->train(loss_terms(examples, examples.training), loss_terms(examples, examples.validation), report_epoch);
+  const LossCurve curve = network->train(loss_terms(examples, examples.training, request.constraints),
+                                         loss_terms(examples, examples.validation, request.constraints), report_epoch);
   log_info("kept the {} network of epoch {} of {}", name(request.constraints), curve.best_epoch, recipe.epochs);
 
   const auto predictions = network->predict(examples.validation);

@@ -67,7 +67,7 @@ std::vector<std::filesystem::path> shipped_files(Constraints constraints) {
   const auto programs = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
   const auto folder = programs.parent_path() / "share/hmm/data";
   if (constraints == Constraints::mass) return {folder / "argon-methane-110K-mass.pt"};
-  return {folder / "argon-methane-110K-thermodynamic.pt"};
+  return {folder / "argon-methane-110K-thermodynamic-v2.pt", folder / "argon-methane-110K-thermodynamic.pt"};
 }
 
 }  // namespace

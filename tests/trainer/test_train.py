@@ -9,6 +9,7 @@ import torch
 from support.stored import copy_first_samples, extra_file
 
 KINDS = ("mass", "thermodynamic")
+EPOCHS = {"mass": 200, "thermodynamic": 30}
 PROBLEM = [440, 280, 30, 20, 2, -50, -120]
 
 torch.set_num_threads(1)
@@ -58,13 +59,20 @@ def trained(run, dataset):
     """For each kind, the model's file and what hmm-train printed."""
     files = {kind: dataset.with_name(f"{kind}.pt") for kind in KINDS}
     return {
-        kind: (file, run("hmm-train", dataset, "--output", file, "--constraints", kind, "--epochs", 30))
+        kind: (file, run("hmm-train", dataset, "--output", file, "--constraints", kind, "--epochs", EPOCHS[kind]))
         for kind, file in files.items()
     }
 
 
+@pytest.fixture(scope="module")
+def untrained(run, dataset):
+    file = dataset.with_name("untrained.pt")
+    return file, run("hmm-train", dataset, "--output", file, "--epochs", 0)
+
+
 @pytest.mark.parametrize("kind", KINDS)
-def test_training_learns_and_reports(trained, kind):
+def test_training_learns_and_reports(trained, untrained, kind):
+    closure = extra_file(untrained[0], "metadata.json")
     model, done = trained[kind]
     metadata, record = extra_file(model, "metadata.json"), extra_file(model, "training.json")
     assert (metadata["constraints"], metadata["temperature"]) == (kind, 110)
@@ -72,17 +80,19 @@ def test_training_learns_and_reports(trained, kind):
     assert min(record["validation_loss"]) == record["validation_loss"][record["best_epoch"]]
     assert min(record["validation_loss"]) < 0.7 * record["validation_loss"][0]
     speed = metadata["validation"][8]
-    assert speed["r2"] > 0.85
+    # The RMS errors of the speed and the fluxes, against the untrained closure's on the same samples.
+    errors = [[fit["rms_error"] for fit in found["validation"][8:]] for found in (metadata, closure)]
+    assert np.all(np.divide(*errors) < [0.85, 0.5, 0.97])  # measured: 0.68, 0.38 and 0.87 at worst
     line = next(line for line in done.stdout.splitlines() if line.startswith("speed"))
     assert line.split()[1:4] == ["m/s", f"{speed['rms_error']:.2f}", f"{speed['replica_noise']:.2f}"]
     assert "failed replicas" in done.stderr
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("origin", ["trained", "stored"])
+@pytest.mark.parametrize("origin", ["trained", "v1", "v2"])
 def test_python_and_the_solver_give_the_same_numbers(probe, root, trained, kind, origin):
-    """The stored models, from the first release, also show that the solver's own layers still fit old weights."""
-    model = trained[kind][0] if origin == "trained" else root / "tests" / "fixtures" / f"model-v1-{kind}.pt"
+    """The stored models, one of each version, also show that the solver's own layers still fit old weights."""
+    model = trained[kind][0] if origin == "trained" else root / "tests" / "fixtures" / f"model-{origin}-{kind}.pt"
     expected, answer = solver_answer(probe, model, PROBLEM)
     module = torch.jit.load(model)
     outputs = module(*arguments_for(PROBLEM, answer))
@@ -126,7 +136,7 @@ def test_coexistence_is_at_rest_for_any_weights(probe, trained):
 
 def test_a_seed_reproduces_the_file(run, dataset, trained, tmp_path):
     again = tmp_path / "again.pt"
-    run("hmm-train", dataset, "--output", again, "--epochs", 30, env={"OMP_NUM_THREADS": "3"})
+    run("hmm-train", dataset, "--output", again, "--epochs", EPOCHS["thermodynamic"], env={"OMP_NUM_THREADS": "3"})
     assert again.read_bytes() == trained["thermodynamic"][0].read_bytes()
     run("hmm-train", dataset, "--output", again, "--epochs", 0, "--seed", 2)
     inputs = [extra_file(file, "training.json")["validation_inputs"] for file in (again, trained["mass"][0])]
@@ -145,18 +155,17 @@ def test_bad_input_is_refused_and_nothing_is_lost(run, dataset, tmp_path):
     assert (tmp_path / dataset.name).read_bytes() == dataset.read_bytes()
 
 
-def test_a_network_that_is_no_better_than_the_closure_is_named(run, dataset, trained, tmp_path):
+def test_a_network_that_is_no_better_than_the_closure_is_named(trained, untrained):
     def errors(done):
         """The network's and the closure's, of the speed and the two fluxes."""
         rows = done.stdout.split("in the wide domain")[1].splitlines()[1:4]
         return np.array([[float(cell.rstrip("%")) for cell in row.split()[-3:-1]] for row in rows]).T
 
-    untrained = run("hmm-train", dataset, "--output", tmp_path / "model.pt", "--epochs", 0)
-    assert "no better than the untrained closure" in untrained.stderr
-    np.testing.assert_array_equal(*errors(untrained))
+    assert "no better than the untrained closure" in untrained[1].stderr
+    np.testing.assert_array_equal(*errors(untrained[1]))
 
     done = trained["thermodynamic"][1]
     assert "no better" not in done.stderr
     network, closure = errors(done)
-    np.testing.assert_array_equal(closure, errors(untrained)[1])
+    np.testing.assert_array_equal(closure, errors(untrained[1])[1])
     assert np.linalg.norm(network) < 0.9 * np.linalg.norm(closure)

@@ -83,7 +83,7 @@ def test_the_package_runs_the_whole_pipeline(with_package):
         hmm-probe model --liquid 440,280 --vapor 20,2 --model model.pt
         short="--threads 1 --set domain.cell_size=0.02 --set time.step=cfl --set output.frames=2"
         hmm-run $examples/vapor-wave-1d.toml --model model.pt --output own $short
-        hmm-run $examples/shock-1d.toml --model mass $short
+        hmm-run $examples/shock-1d.toml $short
         hmm-run $examples/droplet-2d.toml $short --set domain.cell_size=0.15 --set time.end=2e-4
         hmm-refine own --data data.h5 --output round --samples 2 --threads 1
         hmm-plot own

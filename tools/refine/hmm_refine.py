@@ -19,6 +19,8 @@ from hmm_plot.whole_file import sibling_of, write_whole
 
 HEADER = "# Written by hmm-refine, which replaces this file each time.\n"
 SHIPPED_DATA = "argon-methane-110K.h5"
+# For training alone: a round's campaign names only the first set, so that a round from any release can be resumed.
+MORE_SHIPPED_DATA = ("argon-methane-110K-near-equilibrium.h5", "argon-methane-110K-shock.h5")
 KINDS = ("thermodynamic", "mass")
 BREAKDOWNS = ("unphysical_state", "distortion")
 EXAMPLES = """Examples:
@@ -58,7 +60,7 @@ def parse(arguments: list[str], version: str) -> argparse.Namespace:
     )
     add = parser.add_argument
     add("source", type=Path, metavar="CASE.toml|RUN", help="a case to run, or the folder of a run that was made before")
-    add("--data", nargs="+", required=True, metavar="DATA.h5", help="all data so far; `shipped` is the shipped set")
+    add("--data", nargs="+", required=True, metavar="DATA.h5", help="all data so far; `shipped` names the shipped sets")
     add("--output", type=Path, required=True, metavar="DIR", help="the round's folder, which gets model.pt")
     add("--samples", type=count, default=80, metavar="N", help="new MD samples (default: 80)")
     add("--constraints", choices=KINDS, help="the new model's kind (default: that of the run's model)")
@@ -217,8 +219,11 @@ def refine(options: argparse.Namespace, installation: Installation) -> Path:
     farm = [f"--local-workers={options.threads or 'all'}"]
     farm += [f"--listen={options.listen}"] if options.listen else []
     require(programs / "hmm-coordinator", folder / "campaign.toml", f"--dataset={new_data}", *farm)
-    everything = [*(path.resolve() for path in datasets), new_data]
-    require(programs / "hmm-train", *everything, f"--output={model}", f"--constraints={kind}")
+    old_data = [path.resolve() for path in datasets]
+    if "shipped" in options.data:
+        more = ((installation.data / name).resolve() for name in MORE_SHIPPED_DATA)
+        old_data += [path for path in more if path not in old_data]
+    require(programs / "hmm-train", *old_data, new_data, f"--output={model}", f"--constraints={kind}")
     return Path(options.output / model.name)
 
 

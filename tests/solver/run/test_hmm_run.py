@@ -30,8 +30,8 @@ def unbroken(run, droplet, tmp_path_factory):
     return folder
 
 
-# The speeds are the means of four LAMMPS runs of each Riemann problem, in m/s.
-@pytest.mark.parametrize("name, speed", [("shock-1d", 130.2), ("vapor-wave-1d", 21.2)])
+# Our MD's speeds in m/s: the shock's over 274 ps, since it still gains at 27 ps. docs/validation.md has both.
+@pytest.mark.parametrize("name, speed", [("shock-1d", 133.6), ("vapor-wave-1d", 11.1)])
 @pytest.mark.parametrize("model", ["thermodynamic", "mass"])
 def test_1d_examples_conserve_and_move_the_interface_as_md_does(run, root, tmp_path, name, speed, model):
     coarse = settings("domain.cell_size=0.02", "time.step=4e-6", "output.frames=2")
@@ -40,12 +40,13 @@ def test_1d_examples_conserve_and_move_the_interface_as_md_does(run, root, tmp_p
     assert (result["status"], result["time"], result["steps"]) == ("finished", 0.003, 750)
     assert max(*result["mass_error"], result["momentum_error"]) < 1e-12
     assert result["remesh_operations"] > 0
+    assert (result["out_of_range_fraction"], result["spinodal_cell_steps"]) == (0, 0)
 
     profile = table(tmp_path / "profile.csv")
     assert np.all(np.diff(profile["x"]) > 0) and np.all(np.diff(profile["phase"]) >= 0)
     assert np.all(np.abs(profile["width"] / 0.02 - 1) < 0.6)
     position = profile["width"][profile["phase"] == 0].sum() - 5
-    assert position / 0.003 == pytest.approx(speed, abs=20)
+    assert position / 0.003 == pytest.approx(speed, abs=4)  # measured: 1.5 and 3.1
 
 
 def test_frames_and_history_agree(unbroken):

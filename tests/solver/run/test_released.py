@@ -47,6 +47,22 @@ def test_a_checkpoint_restarts_and_its_liquid_goes_on_with_the_stream(run, name,
     assert end["liquid_volume"] == pytest.approx(start["liquid_volume"], rel=0.02)
 
 
+def test_a_checkpoint_stays_on_the_shipped_model_that_it_began_with(run, root, tmp_path):
+    def restart(name, *options, code=0):
+        (tmp_path / name).mkdir()
+        shutil.copy(RELEASED / "1d" / "checkpoint.h5", tmp_path / name)
+        arguments = [RELEASED / "1d" / "case.toml", "--output", tmp_path / name, "--restart", *options]
+        return run("hmm-run", *arguments, *settings("time.end=2e-3"), code=code).stderr
+
+    assert "began on an earlier shipped model" in restart("default")
+    restart("named", "--model", root / "data" / "argon-methane-110K-thermodynamic.pt")
+    assert (tmp_path / "default" / "profile.csv").read_bytes() == (tmp_path / "named" / "profile.csv").read_bytes()
+    again = [tmp_path / "default" / "case.toml", "--output", tmp_path / "default", "--restart"]
+    assert "began on an earlier shipped model" in run("hmm-run", *again, *settings("time.end=3e-3")).stderr
+    for name, other in (("kind", "mass"), ("file", root / "data" / "argon-methane-110K-thermodynamic-v2.pt")):
+        assert 'another "model"' in restart(name, "--model", other, code=2)
+
+
 def test_a_checkpoint_notices_a_mesh_with_other_vertices(run, tmp_path):
     shutil.copy(RELEASED / "gmsh" / "checkpoint.h5", tmp_path)
     arguments = [RELEASED / "gmsh" / "case.toml", "--output", tmp_path, "--restart", *settings("domain.scale=2")]
