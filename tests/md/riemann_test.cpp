@@ -57,10 +57,10 @@ TEST(Preparation, CornersStartMoltenAndWithoutOverlaps) {
 class AgainstLammps : public testing::TestWithParam<const char*> {};
 INSTANTIATE_TEST_SUITE_P(Riemann, AgainstLammps, testing::Values("shock", "vapor-wave"));
 
-// Each SIMD target draws other trajectories, so the tolerances are three standard errors of the difference.
+// Each SIMD target draws other trajectories, so each tolerance is about three standard errors.
 TEST_P(AgainstLammps, AgreesAtTheSameCutoff) {
   const auto lammps = hmm::test::md_mean(GetParam(), "lammps");
-  const auto replicas = solve({.particles = 8192, .tail_correction = false}, lammps.problem, 8, 1);
+  const auto replicas = solve({.particles = 8192, .tail_correction = false}, lammps.problem, 12, 1);
   EXPECT_NEAR(estimate(replicas, speed).mean, lammps.speed, 7);
   EXPECT_NEAR(estimate(replicas, liquid_velocity).mean, lammps.liquid_velocity, 3);
   EXPECT_NEAR(estimate(replicas, liquid_molar_density).mean / lammps.liquid_moles, 1, 0.008);
