@@ -25,9 +25,8 @@ struct Stop {
 
   Kind kind;
   std::string message;
-  bool depends_on_cell_size = true;  ///< whether smaller cells could put it off
 
-  /// Whether the flow itself does something that the method does not model, as opposed to a failure.
+  /// Whether the flow itself does something that needs physics.topology = "change", as opposed to a failure.
   [[nodiscard]] bool changes_topology() const { return kind <= Kind::boundary; }
 };
 

@@ -28,14 +28,23 @@ void read_held_pressure(const TomlValue& entry, const Formula::Variables& variab
 }  // namespace
 
 CaseBoundary read_boundary(const std::string& name, const TomlValue& value, int dimension, const PcSaft& eos,
-                           const SchemeSettings& physics) {
+                           const SchemeSettings& physics, const std::vector<std::string>& sides) {
   CaseBoundary boundary{.name = name};
   if (!value) return boundary;
-  const TomlValue entry = value.table(with_state_keys({"type", "slip", "slip_length", "contact_angle"}));
+  const TomlValue entry =
+      value.table(with_state_keys({"type", "slip", "slip_length", "contact_angle", "phase", "side", "inside"}));
   boundary.where = entry.where();
   const std::string word = entry["type"].choice({type_names.begin(), type_names.end()});
   boundary.type = static_cast<BoundaryType>(std::ranges::find(type_names, word) - type_names.begin());
   const Formula::Variables variables{.dimension = dimension, .time = true};
+  if (sides.empty()) {
+    refuse_keys(entry, {"side", "inside"}, "a boundary with a name of its own on a side of a box");
+  } else {
+    if (dimension == 1) entry["side"].fail("cannot be divided in one dimension");
+    const TomlValue inside = entry["inside"];
+    boundary.patch = {entry["side"].choice(sides), Quantity(inside, {.dimension = dimension}, -1e300, 1e300),
+                      inside.where()};
+  }
   if (boundary.type == BoundaryType::wall) {
     boundary.wall = read_wall(entry, dimension, physics);
   } else {
@@ -43,10 +52,14 @@ CaseBoundary read_boundary(const std::string& name, const TomlValue& value, int 
     if (boundary.type != BoundaryType::inflow) refuse_keys(entry, {"velocity"}, "an inflow or a wall");
   }
   if (boundary.type == BoundaryType::inflow) {
-    boundary.inflow = read_state(entry, variables, eos, std::nullopt);
+    if (entry["phase"]) boundary.phase = read_phase(entry["phase"]);
+    boundary.inflow =
+        read_state(entry, variables, eos, boundary.phase ? std::optional(fluid_phase(*boundary.phase)) : std::nullopt);
+    if (boundary.inflow.is_hydrostatic())
+      entry["pressure"].fail("cannot be \"hydrostatic\" at an inflow; give a formula");
     return boundary;
   }
-  refuse_keys(entry, {"density", "liquid_mole_fraction", "saturation_ratio"}, "an inflow");
+  refuse_keys(entry, {"density", "liquid_mole_fraction", "saturation_ratio", "phase"}, "an inflow");
   if (boundary.type == BoundaryType::pressure) {
     read_held_pressure(entry, variables, boundary);
   } else {
@@ -63,6 +76,10 @@ std::string boundary_text(const CaseBoundary& boundary, int dimension, const Mix
   if (boundary.type == BoundaryType::pressure) {
     keys = ", pressure = " + boundary.pressure.text();
     if (boundary.mole_fraction) keys += ", mole_fraction = " + boundary.mole_fraction->text();
+  }
+  if (boundary.phase) keys += fmt::format(", phase = \"{}\"", name(fluid_phase(*boundary.phase)));
+  if (const auto& patch = boundary.patch) {
+    keys += fmt::format(", side = {}, inside = {}", toml_string(patch->side), patch->inside.text());
   }
   return fmt::format("{} = {{ type = \"{}\"{} }}\n", toml_string(boundary.name), name(boundary.type), keys);
 }

@@ -11,9 +11,18 @@ namespace hmm {
 
 /// One entry of a case's [boundary] table.
 struct CaseBoundary {
+  /// The part of a box's side at which a formula is negative.
+  struct Patch {
+    std::string side;
+    Quantity inside;
+    std::string where;
+  };
+
   std::string name;
   BoundaryType type = BoundaryType::wall;
+  std::optional<Patch> patch{};
   CaseState inflow{};
+  std::optional<CellPhase> phase{};         ///< of the inflow, if the case says so
   Quantity pressure{};                      ///< that is held
   std::optional<Quantity> mole_fraction{};  ///< of what enters at that pressure
   CaseWall wall{};
@@ -24,9 +33,9 @@ struct CaseBoundary {
   }
 };
 
-/// A wall if `value` is absent.
+/// A wall if `value` is absent. It is a patch of one of `sides`, unless there are none.
 CaseBoundary read_boundary(const std::string& name, const TomlValue& value, int dimension, const PcSaft& eos,
-                           const SchemeSettings& physics);
+                           const SchemeSettings& physics, const std::vector<std::string>& sides = {});
 
 /// The word that a case file uses for it.
 std::string_view name(BoundaryType type);

@@ -16,6 +16,8 @@ constexpr double max_tension = 1e9;   // N/m
 constexpr double max_gravity = 1e18;  // m/s^2; a nanometre's Bond number is 1 at about 1e13
 /// Smaller cells would lose the digits with which remeshing keeps each phase's volume.
 constexpr double finest_share = 1e-6;
+/// Of the domain's width, for a film that breaks.
+constexpr double thickest_share = 0.1;
 
 /// How many cells fit into this machine's memory, past which a run would end in the kernel's out-of-memory killer.
 struct Capacity {
@@ -123,8 +125,8 @@ std::array<double, 2> read_per_phase(const TomlValue& value) {
 
 void read_physics(const TomlValue& value, Case& input) {
   SchemeSettings& settings = input.scheme;
-  const TomlValue physics =
-      value.table({"properties", "diffusivity", "surface_tension", "viscosity", "phase_change", "gravity"});
+  const TomlValue physics = value.table({"properties", "diffusivity", "surface_tension", "viscosity", "phase_change",
+                                         "gravity", "topology", "rupture_thickness"});
   if (physics["properties"] && physics["properties"].choice({"paper", "real"}) == "real") {
     settings.real = {.viscosity = !physics["viscosity"],
                      .diffusivity = !physics["diffusivity"],
@@ -141,6 +143,26 @@ void read_physics(const TomlValue& value, Case& input) {
   if (const auto viscosity = physics["viscosity"]) settings.viscosity = read_per_phase(viscosity);
   if (const auto phase_change = physics["phase_change"]) settings.phase_change = phase_change.boolean();
   if (const auto tension = physics["surface_tension"]) settings.surface_tension = tension.real(0, max_tension);
+}
+
+void read_topology(const TomlValue& physics, const shapes::Box& bounds, Case& input) {
+  input.topology.changes = physics["topology"] && physics["topology"].choice({"stop", "change"}) == "change";
+  const TomlValue value = physics["rupture_thickness"];
+  if (!value) return;
+  if (!input.topology.changes) value.fail("needs physics.topology = \"change\"");
+  const double thickness = value.real(min_length, max_length);
+  const double extent = std::max(-std::ranges::min(bounds.min.components), std::ranges::max(bounds.max.components));
+  if (thickness < finest_share * extent) {
+    value.fail(fmt::format("must be at least {:.3g} m, or {:g} of the domain's largest coordinate",
+                           finest_share * extent, finest_share));
+  }
+  for (int axis = 0; axis < input.dimension; ++axis) {
+    if (const double most = thickest_share * (bounds.max[axis] - bounds.min[axis]); thickness > most) {
+      value.fail(
+          fmt::format("must be at most {:.3g} m, or {:g} of the domain's width; the unit is m", most, thickest_share));
+    }
+  }
+  input.topology.rupture_thickness = thickness;
 }
 
 void read_output(const TomlValue& value, Case& input) {
@@ -169,8 +191,7 @@ void read_regions(const TomlValue& value, Case& input, const ShapeDomain& domain
   std::size_t formula_shapes = 0;
   for (const TomlValue& item : items) {
     const TomlValue region = item.table(with_state_keys({"phase", "shape", "reference"}));
-    const CellPhase phase =
-        region["phase"].choice({"liquid", "vapor"}) == "liquid" ? CellPhase::liquid : CellPhase::vapor;
+    const CellPhase phase = read_phase(region["phase"]);
     CaseState state = read_state(region, {.dimension = input.dimension}, eos, fluid_phase(phase));
     Shape shape = read_shape(region["shape"], domain);
     formula_shapes += std::holds_alternative<shapes::Implicit>(shape);
@@ -200,9 +221,19 @@ void bound_mesh(const TomlValue& boundaries, MeshFile file, Case& input, const P
 void read_boundaries(const TomlValue& value, Case& input, const PcSaft& eos) {
   const std::vector<std::string> names =
       input.mesh_file.empty() ? box_boundary_names(input.dimension) : input.mesh.mesh.boundary_names;
-  const TomlValue table = value.table(names);
-  for (const std::string& side : names) {
-    input.boundaries.push_back(read_boundary(side, table[side], input.dimension, eos, input.scheme));
+  std::vector<std::string> all = names;
+  if (input.mesh_file.empty() && value && value.is_table()) {
+    for (const std::string& key : value.keys()) {
+      const bool is_patch = value[key].is_table() && (value[key]["side"] || value[key]["inside"]);
+      if (is_patch && std::ranges::count(names, key) == 0) all.push_back(key);
+    }
+  }
+  if (all.size() > names.size() + max_patches) value.fail(fmt::format("has more than {} parts of sides", max_patches));
+  const TomlValue table = value.table(all);
+  for (const std::string& name : all) {
+    const bool is_patch = input.boundaries.size() >= names.size();
+    input.boundaries.push_back(read_boundary(name, table[name], input.dimension, eos, input.scheme,
+                                             is_patch ? names : std::vector<std::string>()));
   }
 }
 
@@ -228,6 +259,7 @@ Case read_case(const TomlValue& document) {
   read_time(root["time"], input);
   read_scheme(root["scheme"], input.scheme);
   read_physics(root["physics"], input);
+  read_topology(root["physics"], bounds, input);
   read_output(root["output"], input);
   const PcSaft eos(input.mixture);
   const ShapeDomain domain{input.dimension, bounds, mesh ? mesh->domain.groups : input.mesh.groups};

@@ -16,6 +16,7 @@ namespace hmm {
 
 inline constexpr std::size_t max_regions = 10'000;
 inline constexpr std::size_t max_formula_shapes = 100;
+inline constexpr std::size_t max_patches = 100;
 inline constexpr std::int64_t max_frames = 10'000;
 inline constexpr std::int64_t max_history_rows = 100'000;
 inline constexpr double max_steps = 1e10;
@@ -54,6 +55,7 @@ struct Case {
   double cfl = 0.8;
 
   SchemeSettings scheme;
+  TopologyRules topology;        ///< without those for the boundaries
   bool has_diffusivity = false;  ///< or else it is the paper's by default
   std::vector<Region> regions;
   std::vector<Boundary> boundaries;  ///< one for each of the domain's

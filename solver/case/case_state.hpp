@@ -4,6 +4,7 @@
 
 #include "hmm/core/phase_equilibrium.hpp"
 #include "hmm/solver/case/case_quantity.hpp"
+#include "hmm/solver/mesh/mesh_state.hpp"
 #include "hmm/solver/scheme/fields.hpp"
 
 namespace hmm {
@@ -63,6 +64,10 @@ struct CaseState {
   [[nodiscard]] bool is_fixed() const;
   [[nodiscard]] bool uses_time() const;
 };
+
+[[nodiscard]] inline CellPhase read_phase(const TomlValue& value) {
+  return value.choice({"liquid", "vapor"}) == "liquid" ? CellPhase::liquid : CellPhase::vapor;
+}
 
 /// `others`, and the keys that `read_state` reads.
 std::vector<std::string> with_state_keys(std::vector<std::string> others);

@@ -91,6 +91,13 @@ std::string physics_text(const Case& input) {
   return text;
 }
 
+/// No fingerprint covers these, so that a run which has stopped before a change of topology can go on.
+std::string topology_text(const TopologyRules& rules) {
+  std::string text = rules.changes ? "topology = \"change\"\n" : "";
+  if (rules.rupture_thickness) text += fmt::format("rupture_thickness = {}\n", toml_real(*rules.rupture_thickness));
+  return text;
+}
+
 std::string regions_text(const Case& input) {
   std::string text;
   for (const auto& [place, state] : input.regions) {
@@ -126,7 +133,7 @@ std::string resolved_text(const Case& input, std::string_view mixture_file) {
                             domain_text(input),
                             time_text(input),
                             scheme_text(input),
-                            physics_text(input),
+                            physics_text(input) + topology_text(input.topology),
                             regions_text(input),
                             boundaries_text(input, input.mesh.implicit_walls),
                             output_text(input)};

@@ -83,13 +83,28 @@ FlowState filled(const Case& input, const FittedMesh& fitted) {
   return flow;
 }
 
+std::vector<BoundaryPatch> patches_of(const Case& input) {
+  std::vector<BoundaryPatch> patches;
+  for (const Case::Boundary& boundary : input.boundaries) {
+    if (!boundary.patch) continue;
+    const auto& [side, inside, where] = *boundary.patch;
+    const auto id = std::ranges::find(input.boundaries, side, &Case::Boundary::name) - input.boundaries.begin();
+    const auto level = [formula = inside, dimension = input.dimension](const Vector<3>& place) {
+      return formula.at({.dimension = dimension, .place = place});
+    };
+    patches.push_back({boundary.name, static_cast<Index>(id), level, where});
+  }
+  return patches;
+}
+
 }  // namespace
 
 InitialState initial_state(const Case& input) {
   const std::vector<PhaseRegion> places = phase_regions(input);
-  FittedMesh fitted = input.mesh_file.empty() ? fit_interface(box_domain(input.dimension, input.box, input.cell_size),
-                                                              places, input.refinement)
-                                              : fit_interface(input.mesh, places, input.refinement);
+  const FitOptions options{input.refinement, patches_of(input), input.topology.changes};
+  FittedMesh fitted = input.mesh_file.empty()
+                          ? fit_interface(box_domain(input.dimension, input.box, input.cell_size), places, options)
+                          : fit_interface(input.mesh, places, options);
 
   if (input.axisymmetric) make_axisymmetric(fitted.mesh);
 
@@ -98,6 +113,7 @@ InitialState initial_state(const Case& input) {
                      .unused_regions = {},
                      .mesh_notices = std::move(fitted.notices)};
   start.flow.mesh = std::move(fitted.mesh);
+  if (input.topology.changes) start.flow.wear.call_for_upkeep();
   std::vector<bool> used(input.regions.size());
   for (const Index region : fitted.cell_regions) used[region] = true;
   for (std::size_t region = 0; region < used.size(); ++region) {

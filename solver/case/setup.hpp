@@ -12,6 +12,7 @@ struct FlowState {
   MeshWear wear{};
   std::vector<std::vector<double>> fields;  ///< as Fields::arrays
   std::optional<double> real_tension{};     ///< N/m, if the case leaves it to the liquid at the start
+  BodyNumbers bodies{};
 };
 
 struct InitialState {
@@ -34,7 +35,8 @@ FlowState flow_state(const Simulation<dim>& simulation) {
   return {simulation.mesh().state(),
           simulation.moving_mesh().wear(),
           {arrays.begin(), arrays.end()},
-          settings.real.surface_tension ? std::optional(settings.surface_tension) : std::nullopt};
+          settings.real.surface_tension ? std::optional(settings.surface_tension) : std::nullopt,
+          simulation.moving_mesh().bodies().numbers()};
 }
 
 }  // namespace hmm

@@ -120,11 +120,29 @@ void check_gravity(const Case& input, const Mesh<dim>& mesh) {
   }
 }
 
+/// With changes of topology, either phase may come to lie on an inflow, so it must know its own. Empty if the start has
+/// both beside it.
+template <int dim>
+std::optional<CellPhase> phase_let_in(const CaseState& state, std::span<const StartingFacet<dim>> start,
+                                      const PcSaft& eos) {
+  if (state.is_fixed()) {
+    const PerSpecies density = StateMaker(state, eos, StateMaker::Role::inflow).density(std::nullopt, {});
+    return phase_of(eos, density) == FluidPhase::liquid ? CellPhase::liquid : CellPhase::vapor;
+  }
+  const auto liquid = std::ranges::count(start, CellPhase::liquid, &StartingFacet<dim>::phase);
+  if (liquid > 0 && liquid < std::ssize(start)) return std::nullopt;
+  return liquid > 0 ? CellPhase::liquid : CellPhase::vapor;
+}
+
 /// A checkpoint does not hold the start, so a run that is under way makes it again from its case.
 template <int dim>
 std::vector<BoundaryCondition<dim>> conditions_of(const Case& input, const Flow<dim>& flow, const Tally& tally) {
   const PcSaft eos(input.mixture);
   std::optional<Flow<dim>> remade;
+  const auto start_of_run = [&]() -> const Flow<dim>& {
+    if (tally.steps > 0 && !remade) remade.emplace(initial_state(input).flow);
+    return remade ? *remade : flow;
+  };
   std::vector<BoundaryCondition<dim>> conditions;
   for (const std::string& side : flow.mesh.boundary_names()) {
     const Case::Boundary& boundary = boundary_named(input, side);
@@ -133,12 +151,18 @@ std::vector<BoundaryCondition<dim>> conditions_of(const Case& input, const Flow<
     BoundaryCondition<dim> condition{.type = boundary.type};
     if (boundary.type == BoundaryType::inflow) {
       condition = inflow_condition<dim>(boundary.inflow, eos);
-      try_out<dim>(condition, starting_facets(flow.mesh, flow.fields, side), tally.time, input.end);
+      condition.lets_in = boundary.phase;
+      if (input.topology.changes && !boundary.phase) {
+        const Flow<dim>& start = start_of_run();
+        condition.lets_in = phase_let_in<dim>(boundary.inflow, starting_facets(start.mesh, start.fields, side), eos);
+      }
+      auto facets = starting_facets(flow.mesh, flow.fields, side);
+      for (StartingFacet<dim>& facet : facets) facet.phase = condition.lets_in.value_or(facet.phase);
+      try_out<dim>(condition, facets, tally.time, input.end);
     }
     if (boundary.type == BoundaryType::pressure) condition = held_condition<dim>(boundary, eos);
     if (condition.continues_start()) {
-      if (tally.steps > 0 && !remade) remade.emplace(initial_state(input).flow);
-      const Flow<dim>& start = remade ? *remade : flow;
+      const Flow<dim>& start = start_of_run();
       condition.start = starting_facets(start.mesh, start.fields, side);
       if (input.scheme.has_gravity()) level_with_facets<dim>(condition.start, start.mesh, id, input, eos);
       try_out<dim>(condition, condition.start, tally.time, input.end);
@@ -152,9 +176,22 @@ std::vector<BoundaryCondition<dim>> conditions_of(const Case& input, const Flow<
 
 template <int dim>
 std::optional<Grading<dim>> grading_of(const Case& input) {
-  if (!input.refinement) return std::nullopt;
-  const double size = input.refinement->interface_size;
+  if (!input.refinement && !input.topology.changes) return std::nullopt;
+  const double coarsest = input.mesh_file.empty() ? input.cell_size : std::ranges::max(input.mesh.mesh.sizes);
+  const double size = input.refinement ? input.refinement->interface_size : coarsest;
   return input.mesh_file.empty() ? Grading<dim>(size, input.cell_size) : Grading<dim>(size, input.mesh.mesh);
+}
+
+template <int dim>
+Upkeep<dim> upkeep_of(const Case& input, const Mesh<dim>& mesh, std::span<const BoundaryCondition<dim>> conditions,
+                      BodyNumbers bodies) {
+  Upkeep<dim> upkeep{.rules = input.topology, .bodies = std::move(bodies)};
+  for (const BoundaryCondition<dim>& condition : conditions) {
+    upkeep.rules.boundaries.push_back(
+        {condition.type != BoundaryType::wall, condition.wall.contact_cosine, condition.lets_in});
+  }
+  if (!mesh.curved_boundaries().empty()) upkeep.curved_walls = std::make_shared<CurvedWalls<dim>>(input.mesh.mesh);
+  return upkeep;
 }
 
 }  // namespace
@@ -167,11 +204,17 @@ Simulation<dim> make_simulation(const Case& input, FlowState flow, InterfaceSolv
     throw InputError("the checkpoint is damaged: its symmetry or its surface tension is not as the case has them");
   }
   settings.surface_tension = flow.real_tension.value_or(settings.surface_tension);
+  // A checkpoint leaves the curves to its case.
+  if (flow.mesh.boundary_names == input.mesh.mesh.boundary_names) {
+    flow.mesh.curved_boundaries = input.mesh.mesh.curved_boundaries;
+  }
+  BodyNumbers bodies = std::move(flow.bodies);
   Flow<dim> now(std::move(flow));
   check_gravity(input, now.mesh);
   const auto conditions = conditions_of(input, now, tally);
+  Upkeep<dim> upkeep = upkeep_of<dim>(input, now.mesh, conditions, std::move(bodies));
   try {
-    return {MovingMesh<dim>(std::move(now.mesh), wear, grading_of<dim>(input)),
+    return {MovingMesh<dim>(std::move(now.mesh), wear, grading_of<dim>(input), std::move(upkeep)),
             std::move(now.fields),
             conditions,
             settings,

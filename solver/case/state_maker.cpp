@@ -60,8 +60,10 @@ void StateMaker::check(const PerSpecies& density, std::optional<FluidPhase> phas
   if (role_ == Role::region) {
     throw InputError("{} is a {} state{}, but the region's phase is {}", where, name(found), site.text(), name(*phase));
   }
-  throw InputError("{} lets in a {} state{}, but the phase next to it is {}", where, name(found), site.text(),
-                   name(*phase));
+  throw InputError(
+      "{} lets in a {} state{}, but the phase next to it is {}. For a jet, give it phase = \"{}\" and set "
+      "physics.topology = \"change\"",
+      where, name(found), site.text(), name(*phase), name(found));
 }
 
 PerSpeciesOf<Vector<3>> StateMaker::velocity(const Site& site) const {

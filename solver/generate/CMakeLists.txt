@@ -12,6 +12,7 @@ hmm_geometry_library(hmm_generate
   implicit_surface.cpp
   inner_walls.cpp
   mesh_file.cpp
+  patches.cpp
   refine.cpp
   regions.cpp
   shape.cpp

@@ -2,6 +2,7 @@
 
 #include "hmm/core/error.hpp"
 #include "hmm/solver/base/place.hpp"
+#include "hmm/solver/generate/patches.hpp"
 #include "hmm/solver/generate/refine.hpp"
 #include "hmm/solver/generate/regions.hpp"
 #include "hmm/solver/mesh/connectivity.hpp"
@@ -61,7 +62,7 @@ public:
     paint_groups();
   }
 
-  FittedMesh run() {
+  FittedMesh run(bool changes_topology) {
     check_resolved();
     const std::vector<Sliver> slivers = find_slivers();
     for (Index surface = 0; surface < std::ssize(surfaces_); ++surface) cut(surface);
@@ -78,11 +79,10 @@ public:
     FittedMesh fitted{.mesh = mesh_.state(order), .cell_regions = {}};
     fitted.cell_regions.reserve(order.size());
     for (const Index cell : order) fitted.cell_regions.push_back(mesh_.cell(cell).label);
-    if (const auto change = MovingMesh<dim>(Mesh<dim>(fitted.mesh)).find_stop()) {
-      if (!change->depends_on_cell_size)
-        throw InputError("{}; let it end on flat walls only, or on none", change->message);
-      throw InputError("the mesh cannot resolve the initial interface: {}; move the regions or use smaller cells{}",
-                       change->message, domain_.repair_slivers ? "" : ", or let set-up repair slivers");
+    if (const auto change = changes_topology ? std::nullopt : MovingMesh<dim>(Mesh<dim>(fitted.mesh)).find_stop()) {
+      throw InputError("the mesh cannot resolve the initial interface: {}; move the regions or use smaller cells{}{}",
+                       change->message, domain_.repair_slivers ? "" : ", or let set-up repair slivers",
+                       change->changes_topology() ? ", or set physics.topology = \"change\"" : "");
     }
     fitted.notices = describe_changes(slivers, static_cast<Index>(order.size()));
     return fitted;
@@ -387,19 +387,23 @@ private:
 };
 
 template <int dim>
-FittedMesh fit(const Domain& domain, std::span<const PhaseRegion> regions,
-               const std::optional<Refinement>& refinement) {
-  if (!refinement) return Fit<dim>(domain, regions).run();
-  const Grading<dim> grading(refinement->interface_size, domain.mesh);
-  return Fit<dim>(refined(domain, regions, grading, refinement->most_cells), regions, &grading).run();
+FittedMesh fit(const Domain& domain, std::span<const PhaseRegion> regions, const FitOptions& options) {
+  std::optional<Grading<dim>> grading;
+  std::optional<Domain> prepared;
+  if (const auto& refinement = options.refinement) {
+    prepared =
+        refined(domain, regions, grading.emplace(refinement->interface_size, domain.mesh), refinement->most_cells);
+  }
+  if (!options.patches.empty())
+    prepared = Domain{with_patches<dim>(prepared ? prepared->mesh : domain.mesh, options.patches), {}};
+  return Fit<dim>(prepared ? *prepared : domain, regions, grading ? &*grading : nullptr).run(options.changes_topology);
 }
 
 }  // namespace
 
-FittedMesh fit_interface(const Domain& domain, std::span<const PhaseRegion> regions,
-                         const std::optional<Refinement>& refinement) {
+FittedMesh fit_interface(const Domain& domain, std::span<const PhaseRegion> regions, const FitOptions& options) {
   constexpr std::array fitters{fit<1>, fit<2>, fit<3>};
-  return fitters[domain.mesh.dimension - 1](domain, regions, refinement);
+  return fitters[domain.mesh.dimension - 1](domain, regions, options);
 }
 
 }  // namespace hmm

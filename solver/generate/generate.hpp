@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <set>
 #include <span>
@@ -63,9 +64,22 @@ struct FittedMesh {
   std::vector<MeshNotice> notices{};  ///< which of the domain's cells were replaced, and why
 };
 
+/// A part of one of a box's sides that is a boundary of its own.
+struct BoundaryPatch {
+  std::string name;
+  Index side;
+  std::function<double(const Vector<3>&)> level;  ///< negative inside; it may throw InputError
+  std::string where;                              ///< for messages
+};
+
+struct FitOptions {
+  std::optional<Refinement> refinement{};
+  std::vector<BoundaryPatch> patches{};
+  bool changes_topology = false;  ///< or else an interface that is about to change it is refused
+};
+
 /// Paints the regions in order, later ones over earlier ones, and makes the surfaces between the phases into facets.
 /// Throws InputError if part of the domain is in no region, or if the mesh is too coarse for a region.
-FittedMesh fit_interface(const Domain& domain, std::span<const PhaseRegion> regions,
-                         const std::optional<Refinement>& refinement = std::nullopt);
+FittedMesh fit_interface(const Domain& domain, std::span<const PhaseRegion> regions, const FitOptions& options = {});
 
 }  // namespace hmm

@@ -4,6 +4,7 @@
 #include "hmm/solver/generate/inner_walls.hpp"
 #include "hmm/solver/generate/straighten.hpp"
 #include "hmm/solver/mesh/connectivity.hpp"
+#include "hmm/solver/mesh/curved_walls.hpp"
 
 namespace hmm {
 namespace {
@@ -291,9 +292,12 @@ private:
 
 Domain bounded_domain(MeshFile file, const std::map<std::string, GroupCondition>& conditions,
                       std::span<const PhaseRegion> regions) {
-  if (file.domain.mesh.dimension == 1) return BoundaryBuilder<1>(std::move(file), conditions, regions).run();
-  if (file.domain.mesh.dimension == 2) return BoundaryBuilder<2>(std::move(file), conditions, regions).run();
-  return BoundaryBuilder<3>(std::move(file), conditions, regions).run();
+  const int dimension = file.domain.mesh.dimension;
+  Domain domain = dimension == 1   ? BoundaryBuilder<1>(std::move(file), conditions, regions).run()
+                  : dimension == 2 ? BoundaryBuilder<2>(std::move(file), conditions, regions).run()
+                                   : BoundaryBuilder<3>(std::move(file), conditions, regions).run();
+  domain.mesh.curved_boundaries = find_curved_boundaries(domain.mesh);
+  return domain;
 }
 
 std::string missing_group_remedy(int dimension) {

@@ -1,4 +1,5 @@
 hmm_geometry_library(hmm_interface
+  bodies.cpp
   followers.cpp
   graph.cpp
   interface.cpp

@@ -24,7 +24,7 @@ InterfaceGraph<dim>::InterfaceGraph(const Mesh<dim>& mesh) {
   for (Index vertex = 0; vertex < std::ssize(vertices); ++vertex) {
     if (parts[vertex] == std::ssize(closed)) closed.push_back(dim > 1);
     for (const Index entry : mesh.boundary_around(vertices[vertex])) {
-      if (!mesh.on_axis(mesh.facet_at(BoundarySide::of(entry)))) closed[parts[vertex]] = false;
+      if (!mesh.on_axis(mesh.facet_of(entry))) closed[parts[vertex]] = false;
     }
   }
 

@@ -7,21 +7,47 @@ namespace hmm {
 template <int dim>
 Interface<dim>::Interface(const Mesh<dim>& mesh, InterfaceGraph<dim> graph, const MovingZone& zone)
     : graph_(std::move(graph)), walls_(mesh, zone) {
+  for (Index vertex = 0; vertex < std::ssize(graph_.vertices); ++vertex) {
+    if (freedom(vertex)) contacts_.push_back(vertex);
+  }
   measure(mesh);
 }
 
 template <int dim>
 void Interface<dim>::measure(const Mesh<dim>& mesh) {
   walls_.measure(mesh);
+  share_out_pinned(mesh);
   vertex_areas_.assign(graph_.vertices.size(), 0);
   parts_.assign(graph_.closed.size(), {});
   for (const Index facet : mesh.interface_facets()) {
     const double area = mesh.areas()[facet];
     const Vector<dim>& normal = mesh.normals()[facet];
-    for (int k = 0; k < dim; ++k) vertex_areas_[graph_.facets[facet][k]] += mesh.corner_weight(facet, k) * area / dim;
+    for (int k = 0; k < dim; ++k) {
+      // A pinned vertex keeps an area, since others are divided by it.
+      const double weight = share(mesh, facet, k);
+      vertex_areas_[graph_.facets[facet][k]] += (weight > 0 ? weight : 1) * area / dim;
+    }
     Part& part = parts_[graph_.part_of(facet)];
     part.area += area;
     for (int axis = 0; axis < dim; ++axis) part.normal_moments[axis] += area * normal[axis] * normal;
+  }
+}
+
+template <int dim>
+void Interface<dim>::share_out_pinned(const Mesh<dim>& mesh) {
+  shares_.clear();
+  if (std::ranges::none_of(contacts_, [&](Index vertex) { return is_pinned(vertex); })) return;
+  for (const Index facet : mesh.interface_facets()) {
+    const auto& vertices = graph_.facets[facet];
+    const auto pinned = std::ranges::count_if(vertices, [&](Index vertex) { return is_pinned(vertex); });
+    std::array<double, dim>& shares = shares_.emplace_back();
+    for (int k = 0; k < dim; ++k) {
+      if (pinned == 0 || pinned == dim) {
+        shares[k] = mesh.corner_weight(facet, k);
+      } else if (!is_pinned(vertices[k])) {
+        shares[k] = dim / static_cast<double>(dim - pinned);
+      }
+    }
   }
 }
 

@@ -23,8 +23,14 @@ public:
   [[nodiscard]] const BoundaryFreedoms<dim>& walls() const { return walls_; }
   /// Null away from the boundary.
   [[nodiscard]] const Freedom<dim>* freedom(Index vertex) const { return walls_.of(graph_.vertices[vertex]); }
+  /// A corner's part in its facet's motion, over an equal part. One that is pinned leaves it to the others.
+  [[nodiscard]] double share(const Mesh<dim>& mesh, Index facet, int corner) const {
+    return shares_.empty() ? mesh.corner_weight(facet, corner) : shares_[facet][corner];
+  }
   /// Per vertex, its share of each of its facets' areas.
   [[nodiscard]] std::span<const double> vertex_areas() const { return vertex_areas_; }
+  /// The vertices on the boundary.
+  [[nodiscard]] std::span<const Index> contacts() const { return contacts_; }
   [[nodiscard]] double part_area(Index part) const { return parts_[part].area; }
 
   /// Per closed part, the vector x whose normal components best fit the facets' `values`; zero for the other parts.
@@ -38,8 +44,13 @@ private:
     std::array<Vector<dim>, dim> normal_moments;  ///< the sum of A n n
   };
 
+  [[nodiscard]] bool is_pinned(Index vertex) const { return freedom(vertex) && freedom(vertex)->pinned(); }
+  void share_out_pinned(const Mesh<dim>& mesh);
+
   InterfaceGraph<dim> graph_;
   BoundaryFreedoms<dim> walls_;
+  std::vector<Index> contacts_;
+  std::vector<std::array<double, dim>> shares_;  ///< per facet; empty if no vertex is pinned
   std::vector<double> vertex_areas_;
   std::vector<Part> parts_;
 };

@@ -62,7 +62,7 @@ void InterfaceMotion<dim>::share_volumes(const Mesh<dim>& mesh, const Interface<
     const auto& own = graph.facets[facet];
     const double area = mesh.areas()[facet];
     const double advance = speeds[facet] * dt - dot(translations_[graph.part_of(facet)], mesh.normals()[facet]);
-    for (int k = 0; k < dim; ++k) shares_[own[k]].volume += mesh.corner_weight(facet, k) * area * advance / dim;
+    for (int k = 0; k < dim; ++k) shares_[own[k]].volume += interface.share(mesh, facet, k) * area * advance / dim;
 
     // Damping and sliding go at the pace of the deformation, so that they leave a resting or carried droplet as it is.
     const double width = dim == 3 ? std::sqrt(area) : mesh.section_area(facet);

@@ -11,7 +11,8 @@ void carry_vertices(const Mesh<dim>& mesh, const Interface<dim>& interface, std:
   places.assign(graph.vertices.size(), {});
   for (const Index facet : mesh.interface_facets()) {
     for (int k = 0; k < dim; ++k) {
-      places[graph.facets[facet][k]] += mesh.corner_weight(facet, k) * mesh.areas()[facet] * time * velocities[facet];
+      places[graph.facets[facet][k]] +=
+          interface.share(mesh, facet, k) * mesh.areas()[facet] * time * velocities[facet];
     }
   }
   for (Index vertex = 0; vertex < std::ssize(places); ++vertex) {
@@ -38,7 +39,7 @@ std::span<const double> SurfaceTension<dim>::jumps(const Mesh<dim>& mesh, const 
   jumps_.resize(graph.facets.size());
   for (const Index facet : mesh.interface_facets()) {
     double sum = 0;
-    for (int k = 0; k < dim; ++k) sum += mesh.corner_weight(facet, k) * shapes_[graph.facets[facet][k]].curvature;
+    for (int k = 0; k < dim; ++k) sum += interface.share(mesh, facet, k) * shapes_[graph.facets[facet][k]].curvature;
     jumps_[facet] = tension_ * sum / dim;
   }
 
@@ -62,7 +63,7 @@ template <int dim>
 void SurfaceTension<dim>::wet_walls(const Mesh<dim>& mesh, const InterfaceGraph<dim>& graph) {
   for (std::size_t k = 0; k < shapes_.size(); ++k) {
     for (const Index entry : mesh.boundary_around(graph.vertices[k])) {
-      const Index facet = mesh.facet_at(BoundarySide::of(entry));
+      const Index facet = mesh.facet_of(entry);
       const auto& vertices = mesh.facet_vertices()[facet];
       const FacetShape<dim> shape{simplex::gather(mesh.vertices(), vertices), mesh.normals()[facet], {}};
       const auto corner = static_cast<int>(std::ranges::find(vertices, graph.vertices[k]) - vertices.begin());

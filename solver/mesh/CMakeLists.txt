@@ -1,6 +1,7 @@
 hmm_geometry_library(hmm_mesh
   boundary_freedoms.cpp
   connectivity.cpp
+  curved_walls.cpp
   mesh.cpp
   mesh_changes.cpp
   motion_plan.cpp

@@ -35,7 +35,8 @@ void check_arrays(const MeshState& state, int dim) {
 }  // namespace
 
 template <int dim>
-Mesh<dim>::Mesh(const MeshState& state) : metric_{state.axisymmetric}, boundary_names_(state.boundary_names) {
+Mesh<dim>::Mesh(const MeshState& state)
+    : metric_{state.axisymmetric}, boundary_names_(state.boundary_names), curved_boundaries_(state.curved_boundaries) {
   check_arrays(state, dim);
   vertices_ = regrouped<Point>(state.coordinates);
   sizes_ = state.sizes;
@@ -148,13 +149,19 @@ void Mesh<dim>::set_facets(std::span<const FacetSide> sides) {
 }
 
 template <int dim>
+bool Mesh<dim>::on_interface(Index vertex) const {
+  const auto cells = cells_around(vertex);
+  return std::ranges::any_of(cells, [&](Index cell) { return phases_[cell] != phases_[cells.front()]; });
+}
+
+template <int dim>
 MovingZone Mesh<dim>::zone_around(std::vector<Index> vertices) const {
   MovingZone zone{.vertices = std::move(vertices), .facets = {}, .cells = {}, .has_cell = {}};
   zone.has_cell.resize(cell_count());
   std::vector<bool> has_facet(facet_count());
   for (const Index vertex : zone.vertices) {
     for (const Index cell : cells_around(vertex)) zone.has_cell[cell] = 1;
-    for (const Index entry : boundary_around(vertex)) has_facet[facet_at(BoundarySide::of(entry))] = true;
+    for (const Index entry : boundary_around(vertex)) has_facet[facet_of(entry)] = true;
   }
   const auto end = zone.has_cell.end();
   for (auto flag = zone.has_cell.begin(); (flag = std::find(flag, end, 1)) != end; ++flag) {
@@ -205,7 +212,8 @@ MeshState Mesh<dim>::state() const {
           .boundary_facets = regrouped<Index>(boundary),
           .boundary_ids = boundary_ids_,
           .boundary_names = boundary_names_,
-          .axisymmetric = metric_.axisymmetric};
+          .axisymmetric = metric_.axisymmetric,
+          .curved_boundaries = curved_boundaries_};
 }
 
 template <int dim>

@@ -132,10 +132,20 @@ public:
   }
   [[nodiscard]] bool on_axis(Index facet) const { return axisymmetric() && areas_[facet] == 0; }
 
-  [[nodiscard]] Index facet_at(BoundarySide place) const { return cell_links_[place.cell][place.side].facet(); }
+  /// For an entry of `boundary_around`.
+  [[nodiscard]] Index facet_of(Index entry) const {
+    const auto [cell, side] = BoundarySide::of(entry);
+    return cell_links_[cell][side].facet();
+  }
+  [[nodiscard]] CellPhase inner_phase(Index facet) const { return phases_[facet_cells_[facet].inner]; }
   /// The index into `boundary_names` of a boundary facet.
   [[nodiscard]] Index boundary_id(Index facet) const { return boundary_ids_[facet - interface_facet_count_]; }
   [[nodiscard]] std::span<const std::string> boundary_names() const { return boundary_names_; }
+
+  /// Whether the facets of that name stand for a smooth curve, along which a contact line may slide.
+  [[nodiscard]] bool is_curved(Index id) const { return !curved_boundaries_.empty() && curved_boundaries_[id]; }
+  [[nodiscard]] const std::vector<bool>& curved_boundaries() const { return curved_boundaries_; }
+  [[nodiscard]] bool on_interface(Index vertex) const;
 
   /// `vertices` ascend, and include the interface's.
   [[nodiscard]] MovingZone zone_around(std::vector<Index> vertices) const;
@@ -198,6 +208,7 @@ private:
   std::vector<Point> facet_centroids_;
   std::vector<Index> boundary_ids_;
   std::vector<std::string> boundary_names_;
+  std::vector<bool> curved_boundaries_;
 };
 
 }  // namespace hmm

@@ -15,6 +15,10 @@ inline constexpr Index max_cells = 100'000'000;
 
 enum class CellPhase : std::uint8_t { liquid = 0, vapor = 1 };
 
+[[nodiscard]] constexpr CellPhase opposite(CellPhase phase) {
+  return phase == CellPhase::liquid ? CellPhase::vapor : CellPhase::liquid;
+}
+
 /// All that defines a mesh, in plain arrays. A mesh restored from it behaves the same, bit for bit.
 struct MeshState {
   int dimension = 0;
@@ -26,6 +30,8 @@ struct MeshState {
   std::vector<Index> boundary_ids;     ///< per boundary facet: an index into `boundary_names`
   std::vector<std::string> boundary_names;
   bool axisymmetric = false;  ///< whether the cells are rings around the x axis
+  /// Per name, whether its facets stand for a smooth curve. Empty if none does. It comes from the domain.
+  std::vector<bool> curved_boundaries{};
 };
 
 }  // namespace hmm

@@ -47,8 +47,8 @@ void MotionPlan<dim>::measure(const Mesh<dim>& mesh, const MovingZone& zone) {
     const auto to = simplex::gather(vertices, mesh.facet_vertices()[facet]);
     const auto swept = metric.sweep<dim>(from, to);
     if constexpr (dim > 1) mean_area_normals[facet] = swept.mean_area_normal;
-    // Boundary vertices slide within the boundary; anything else would be round-off.
-    if (facet >= mesh.interface_facet_count()) return;
+    // Vertices slide within a flat boundary; anything else would be round-off.
+    if (facet >= mesh.interface_facet_count() && !mesh.is_curved(mesh.boundary_id(facet))) return;
     swept_volumes[facet] = dim > 1 ? swept.volume : mean_area_normals[facet][0] * swept.volume;
   };
   double farthest_squared = 0;

@@ -2,8 +2,10 @@ find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL REQUIRED)
 
 hmm_library(hmm_output
+  body_log.cpp
   cell_search.cpp
   checkpoint.cpp
+  event_log.cpp
   frames.cpp
   history.cpp
   probes.cpp

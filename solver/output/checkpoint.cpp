@@ -138,6 +138,34 @@ SurfaceHeat read_surface_heat(const Hdf5Reader& file) {
   return heat;
 }
 
+void write_life(Hdf5Writer& file, const FlowState& flow, const Tally& tally, const RunRecord& record) {
+  if (record.bodies.values.empty()) return;
+  const std::size_t columns = BodyLog::columns(flow.mesh.dimension);
+  file.array("bodies", {record.bodies.values.size() / columns, columns}, record.bodies.values);
+  write_integers(file, "body_numbers", flow.bodies.numbers, 1);
+  write_integers(file, "next_body_number", std::vector{flow.bodies.next}, 1);
+  const std::vector<double> events = record.events.numbers();
+  file.array("events", {events.size()}, events);
+  file.integer("trimmed_places", tally.trimmed_places, "events");
+  file.integer("shortened_steps", tally.shortened_steps, "events");
+  file.real("event_seconds", tally.event_seconds, "events");
+}
+
+/// A checkpoint without these arrays has had no events, and its bodies get their numbers now.
+void read_life(const Hdf5Reader& file, Checkpoint& checkpoint) {
+  if (!file.has_array("bodies")) return;
+  auto& [flow, tally, record] = checkpoint;
+  record.bodies.values = file.reals("bodies", {any, BodyLog::columns(flow.mesh.dimension)}).values;
+  flow.bodies = {read_integers<Index>(file, "body_numbers", {any, 1}),
+                 read_integers<Index>(file, "next_body_number", {1, 1})[0]};
+  auto events = EventLog::from(file.reals("events", {any}).values);
+  tally.trimmed_places = file.integer("trimmed_places", "events");
+  tally.shortened_steps = file.integer("shortened_steps", "events");
+  tally.event_seconds = file.real("event_seconds", "events");
+  if (!events || !std::isfinite(tally.event_seconds)) file.fail("events holds a number out of range");
+  record.events = std::move(*events);
+}
+
 }  // namespace
 
 void write_checkpoint(const std::filesystem::path& file, const FlowState& flow, const Tally& tally,
@@ -178,6 +206,7 @@ void write_checkpoint(const std::filesystem::path& file, const FlowState& flow, 
     const std::vector<double> numbers = numbers_of(*record.surface_heat);
     writer.array("surface_heat", {numbers.size()}, numbers);
   }
+  write_life(writer, flow, tally, record);
   write_visited(writer, "visited_", record.visited);
   writer.publish(file);
 }
@@ -224,6 +253,7 @@ Checkpoint read_checkpoint(const std::filesystem::path& file) {
   record.history.values = reader.reals("history", {any, record.history.columns.size()}).values;
   if (reader.has_array("probes")) record.probes = read_probe_log(reader, flow.mesh.dimension);
   if (reader.has_array("surface_heat")) record.surface_heat = read_surface_heat(reader);
+  read_life(reader, checkpoint);
   if (reader.has_array("visited_inputs")) record.visited = read_visited(reader, "visited_");
   return checkpoint;
 }

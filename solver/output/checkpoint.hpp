@@ -6,6 +6,8 @@
 #include "hmm/core/formats/visited_states.hpp"
 #include "hmm/solver/case/case_text.hpp"
 #include "hmm/solver/case/setup.hpp"
+#include "hmm/solver/output/body_log.hpp"
+#include "hmm/solver/output/event_log.hpp"
 #include "hmm/solver/output/history.hpp"
 #include "hmm/solver/output/probes.hpp"
 #include "hmm/solver/output/surface_heat.hpp"
@@ -21,6 +23,8 @@ struct RunRecord {
   std::vector<double> frame_times;
   History history;
   ProbeLog probes;
+  BodyLog bodies;
+  EventLog events;
   std::optional<SurfaceHeat> surface_heat;  ///< empty without an interface, or if its liquid has no bubble point
   VisitedStates visited;
   std::optional<Stop> stop;  ///< what ended the run early, unless that was a signal

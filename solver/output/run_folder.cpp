@@ -27,9 +27,9 @@ std::optional<std::size_t> frame_number(const std::string& name) {
 }
 
 std::vector<std::string> run_files(const fs::path& folder) {
-  constexpr std::array<std::string_view, 10> names{
-      "case.toml",  "case-mixture.toml", "checkpoint.h5", "history.csv",  "interface.pvd",
-      "probes.csv", "profile.csv",       "solution.pvd",  "summary.json", "visited.h5"};
+  constexpr std::array<std::string_view, 12> names{
+      "bodies.csv",    "events.csv", "case.toml",   "case-mixture.toml", "checkpoint.h5", "history.csv",
+      "interface.pvd", "probes.csv", "profile.csv", "solution.pvd",      "summary.json",  "visited.h5"};
   std::vector<std::string> found;
   for (const auto& entry : fs::directory_iterator(folder)) {
     const std::string name = entry.path().filename().string();

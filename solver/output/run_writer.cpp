@@ -31,9 +31,15 @@ RunWriter<dim>::RunWriter(const Case& input, const Simulation<dim>& simulation, 
 template <int dim>
 void RunWriter<dim>::record_step(const Tally& before, const StepReport& report) {
   visited_.add_step(before.steps, report.problems);
+  record_events(report.events);
   if (record_.surface_heat && report.interface_area > 0) {
     record_.surface_heat->add_step(time() - before.time, report.evaporated, report.interface_area);
   }
+}
+
+template <int dim>
+void RunWriter<dim>::record_events(std::span<const TopologyEvent> events) {
+  record_.events.append(time(), events, simulation_.settings().surface_tension);
 }
 
 template <int dim>
@@ -64,12 +70,18 @@ void RunWriter<dim>::add_history_row() {
   Stopwatch watch;
   record_.history.append(history_row(simulation_));
   record_.probes.append(input_.probes, simulation_);
+  if (may_have_interface()) record_.bodies.append(time(), dim, body_totals(simulation_));
   watch.lap(record_.output_seconds);
 }
 
 template <int dim>
 void RunWriter<dim>::write_tables() const {
   write_file(folder_.path() / "history.csv", record_.history.csv());
+  if (!record_.bodies.values.empty())
+    write_file(folder_.path() / "bodies.csv", record_.bodies.csv(dim, input_.mixture));
+  if (input_.topology.changes || record_.events.size() > 0) {
+    write_file(folder_.path() / "events.csv", record_.events.csv(dim, input_.mixture));
+  }
   if (record_.probes.values.empty()) return;
   write_file(folder_.path() / "probes.csv", record_.probes.csv(dim, input_.mixture));
 }
@@ -118,6 +130,7 @@ Summary RunWriter<dim>::save(std::string_view status, const std::string& message
                   .errors = conservation_errors(simulation_, record_.start),
                   .tally = simulation_.tally(),
                   .surface_tension = simulation_.settings().surface_tension};
+  for (const BodyTotals& body : body_totals(simulation_)) ++summary.bodies[static_cast<int>(body.phase)];
   if (record_.surface_heat) summary.surface_temperature_change = record_.surface_heat->largest_change;
   write_file(folder_.path() / "summary.json", summary_json(summary, input_, record_));
   return_freed_memory();

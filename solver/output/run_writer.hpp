@@ -22,6 +22,8 @@ public:
   /// Takes what happened at the interface in the step that began with the tally `before`, if it was taken.
   void record_step(const Tally& before, const StepReport& report);
 
+  void record_events(std::span<const TopologyEvent> events);
+
   /// The history row, frame and checkpoint that have come due in the step from the time `before`.
   void write_what_is_due(double before);
 
@@ -32,7 +34,10 @@ private:
   using Clock = std::chrono::steady_clock;
 
   [[nodiscard]] double time() const { return simulation_.tally().time; }
-  [[nodiscard]] bool has_interface_frames() const { return dim > 1 && simulation_.mesh().interface_facet_count() > 0; }
+  [[nodiscard]] bool may_have_interface() const {
+    return input_.topology.changes || simulation_.mesh().interface_facet_count() > 0;
+  }
+  [[nodiscard]] bool has_interface_frames() const { return dim > 1 && may_have_interface(); }
   void add_history_row();
   void write_tables() const;
   void write_frame();

@@ -18,6 +18,7 @@ struct Summary {
   Tally tally;
   std::optional<double> surface_temperature_change{};  ///< K, as SurfaceHeat estimates it
   double surface_tension = 0;                          ///< N/m
+  std::array<int, 2> bodies{};                         ///< of liquid and of vapor
 
   [[nodiscard]] double out_of_range_fraction() const {
     return static_cast<double>(tally.out_of_range_states) /

@@ -1,13 +1,21 @@
 hmm_geometry_library(hmm_remesh
   cavity_values.cpp
+  changes.cpp
+  chords.cpp
+  corners.cpp
   editor.cpp
+  event_sites.cpp
   grading.cpp
+  manifold.cpp
   moving_mesh.cpp
   operations.cpp
   overlap.cpp
   patching.cpp
+  redistribution.cpp
   remedies.cpp
   repair.cpp
+  surgery.cpp
+  thin_places.cpp
   topology.cpp
   transfer.cpp
 )

@@ -15,7 +15,7 @@ MeshEditor<dim>::MeshEditor(const Mesh<dim>& base) : base_(base), removed_(base.
 
 template <int dim>
 auto MeshEditor<dim>::base_ghost(Index number) const -> Cell {
-  const Index facet = base_.facet_at(BoundarySide::of(number));
+  const Index facet = base_.facet_of(number);
   Cell ghost{.vertices = {}, .material = first_boundary + base_.boundary_id(facet), .label = no_cell};
   std::ranges::copy(base_.facet_vertices()[facet], ghost.vertices.begin());
   ghost.vertices[dim] = outside;
@@ -122,14 +122,48 @@ auto MeshEditor<dim>::interface_around(Index vertex) const -> std::vector<Interf
 template <int dim>
 Freedom<dim> MeshEditor<dim>::freedom(Index vertex) const {
   Freedom<dim> result;
+  if (follows_curves(vertex)) result.follow_curves();
   for (const Index number : star(vertex)) {
-    if (is_real(number)) continue;
-    const Cell ghost = cell(number);
-    simplex::FacetCorners<dim> facet;
-    for (int k = 0; k < dim; ++k) facet[k] = position(ghost.vertices[k]);
-    result.stay_on_boundary(simplex::area_normal(facet), ghost.material);
+    if (!is_real(number)) result.stay_on_boundary(area_normal(cell(number)), cell(number).material);
   }
   return result;
+}
+
+/// Elsewhere a curved wall keeps the vertices that its mesh file gave it.
+template <int dim>
+bool MeshEditor<dim>::follows_curves(Index vertex) const {
+  if (base_.curved_boundaries().empty()) return false;
+  return std::ranges::any_of(star(vertex), [&](Index number) {
+    if (is_real(number)) return false;
+    const Cell ghost = cell(number);
+    return is_curved(ghost) &&
+           std::ranges::any_of(std::span(ghost.vertices).first(dim), [&](Index own) { return on_interface(own); });
+  });
+}
+
+template <int dim>
+Freedom<dim> MeshEditor<dim>::freedom_off_curves(Index vertex) const {
+  Freedom<dim> result;
+  for (const Index number : star(vertex)) {
+    if (!is_real(number) && !is_curved(cell(number))) result.block(area_normal(cell(number)));
+  }
+  return result;
+}
+
+template <int dim>
+auto MeshEditor<dim>::area_normal(const Cell& ghost) const -> Point {
+  simplex::FacetCorners<dim> facet;
+  for (int k = 0; k < dim; ++k) facet[k] = position(ghost.vertices[k]);
+  return simplex::area_normal(facet);
+}
+
+template <int dim>
+bool MeshEditor<dim>::is_edge_of_boundary(Index a, Index b) const {
+  std::vector<Point> normals;
+  for (const Index number : shell(a, b)) {
+    if (!is_real(number)) normals.push_back(area_normal(cell(number)) / norm(area_normal(cell(number))));
+  }
+  return normals.size() == 2 && norm(normals[0] - normals[1]) >= gentle_bend;
 }
 
 template <int dim>
@@ -175,6 +209,7 @@ MeshState MeshEditor<dim>::state(std::span<const Index> order) const {
   MeshState state;
   state.dimension = dim;
   state.boundary_names.assign(base_.boundary_names().begin(), base_.boundary_names().end());
+  state.curved_boundaries = base_.curved_boundaries();
   state.cells.reserve(order.size() * (dim + 1));
   state.phases.reserve(order.size());
   VertexNumbering used(vertex_count());

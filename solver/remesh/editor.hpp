@@ -116,8 +116,13 @@ public:
   [[nodiscard]] std::vector<Index> materials(std::span<const Index> cells) const;
   [[nodiscard]] bool on_interface(Index vertex) const;
   [[nodiscard]] std::vector<InterfaceFacet> interface_around(Index vertex) const;
-  /// How a vertex can move without changing the boundary.
+  /// How a vertex can move along the boundary. On and next to a contact line, it follows curves.
   [[nodiscard]] Freedom<dim> freedom(Index vertex) const;
+  /// How it can move if only the flat boundaries hold it.
+  [[nodiscard]] Freedom<dim> freedom_off_curves(Index vertex) const;
+  /// Whether the boundary's two facets at an edge meet at more than a gentle bend.
+  [[nodiscard]] bool is_edge_of_boundary(Index a, Index b) const;
+  [[nodiscard]] bool is_curved(const Cell& ghost) const { return base_.is_curved(ghost.material - first_boundary); }
 
   /// The edit's cells get the numbers from `cell_count` on, and a new vertex `vertex_count`.
   void apply(const Edit& edit);
@@ -143,6 +148,8 @@ private:
   };
 
   [[nodiscard]] Cell base_ghost(Index number) const;
+  [[nodiscard]] Point area_normal(const Cell& ghost) const;
+  [[nodiscard]] bool follows_curves(Index vertex) const;
   Vertex& touch(Index vertex);
 
   const Mesh<dim>& base_;

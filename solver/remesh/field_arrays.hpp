@@ -10,6 +10,8 @@ struct FieldArrays {
   std::span<std::vector<double>> arrays;
   /// So many of the first are the densities of a mixture's parts, and the others are what that mass carries.
   std::size_t densities = 0;
+  /// So many that follow them obey a conservation law. An event may drop some of the rest.
+  std::size_t momenta = 0;
 };
 
 }  // namespace hmm

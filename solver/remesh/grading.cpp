@@ -6,9 +6,9 @@
 namespace hmm {
 namespace {
 
-/// The size stays that of the interface for this many cells, and then grows by this share from one to the next.
+/// The size stays that of the interface for this many cells, and then grows.
 constexpr double plateau = 0.5;
-constexpr double growth = 1.0 / 3;
+constexpr double growth = size_growth;
 
 }  // namespace
 
@@ -46,8 +46,8 @@ std::vector<double> Grading<dim>::sizes(std::span<const Point> places, std::span
   std::vector<double> sizes(places.size());
   for_each_index(static_cast<Index>(places.size()), [&](Index k) {
     const double largest = domain_size(places[k]);
-    const double reach = plateau * interface_size_ + std::max(0.0, largest - interface_size_) / growth;
-    const auto [nearest, squared_distance] = tree.nearest(places[k], reach);
+    const double reach = plateau * interface_size_ + (largest - interface_size_) / growth;
+    const auto [nearest, squared_distance] = tree.nearest(places[k], largest > interface_size_ ? reach : 0);
     sizes[k] = nearest < 0 ? largest : std::min(largest, size_at(std::sqrt(squared_distance)));
   });
   return sizes;

@@ -8,6 +8,9 @@
 
 namespace hmm {
 
+/// The share by which the size grows from one cell to the next.
+inline constexpr double size_growth = 1.0 / 3;
+
 /// The edge length that a graded mesh wants: the interface's own close to it, and from there growing in proportion to
 /// the distance, up to the size that the domain's mesh has at that place.
 template <int dim>
@@ -22,6 +25,10 @@ public:
 
   [[nodiscard]] double interface_size() const { return interface_size_; }
   [[nodiscard]] double domain_size(const Point& place) const;
+  /// Where the interface passes through `place`.
+  [[nodiscard]] double interface_size(const Point& place) const {
+    return std::min(interface_size_, domain_size(place));
+  }
   /// At a distance from the interface, where the domain's size sets no limit.
   [[nodiscard]] double size_at(double distance) const;
   /// How many cubes of the wanted size surround a flat interface of that area, if the domain's size set no limit.

@@ -1,24 +1,31 @@
 #include "hmm/solver/remesh/moving_mesh.hpp"
 
 #include <cassert>
+#include <chrono>
 #include <numeric>
 
 #include "hmm/core/error.hpp"
+#include "hmm/solver/mesh/connectivity.hpp"
 #include "hmm/solver/mesh/morton.hpp"
 #include "hmm/solver/mesh/numbering.hpp"
+#include "hmm/solver/remesh/changes.hpp"
 #include "hmm/solver/remesh/limits.hpp"
 #include "hmm/solver/remesh/repair.hpp"
+#include "hmm/solver/remesh/thin_places.hpp"
 #include "hmm/solver/remesh/topology.hpp"
 
 namespace hmm {
 namespace {
 
-/// The mesh is inspected whenever a vertex may have moved this many edge lengths, or a cell may have lost this share
-/// of its volume.
-constexpr double inspection_travel = 0.04;
+/// The mesh is also inspected whenever a cell may have lost this share of its volume.
 constexpr double inspection_loss = 0.25;
-/// A graded mesh's sizes follow the interface whenever it may have moved this many edge lengths.
-constexpr double grading_travel = 0.3;
+/// Chords come and go with the facets' normals. Sizes grow back by at most this factor at a time, or they would
+/// flicker.
+constexpr double size_recovery = 1.15;
+/// Of events in one inspection. What is left waits for the next.
+constexpr int most_rounds = 3;
+/// A vertex loses this share of its distance from a curved wall for each edge length that the contact lines travel.
+constexpr double wall_pull = 3;
 /// An operation leaves a cell or two out of order. The cells are sorted after one operation for so many of them.
 constexpr int cells_per_operation = 32;
 
@@ -60,13 +67,17 @@ std::vector<Index> cells_in_need(const Mesh<dim>& mesh, std::span<const Index> c
 }  // namespace
 
 template <int dim>
-MovingMesh<dim>::MovingMesh(Mesh<dim> mesh, MeshWear wear, std::optional<Grading<dim>> grading, MovingVertices moving)
+MovingMesh<dim>::MovingMesh(Mesh<dim> mesh, MeshWear wear, std::optional<Grading<dim>> grading, Upkeep<dim> upkeep)
     : mesh_(std::move(mesh)),
       wear_(wear),
       grading_(std::move(grading)),
-      moving_(moving),
+      rules_(std::move(upkeep.rules)),
+      curved_walls_(std::move(upkeep.curved_walls)),
+      moving_(upkeep.moving),
+      bodies_(mesh_, upkeep.bodies),
       parts_(find_parts()),
       plan_(mesh_) {
+  assert(grading_ || !rules_.changes);
   for (const double travel : {wear.travel, wear.travel_since_grading}) {
     if (!(travel >= 0 && std::isfinite(travel))) throw InputError("the mesh is damaged: its travel is not a distance");
   }
@@ -89,6 +100,7 @@ template <int dim>
 const MotionPlan<dim>& MovingMesh<dim>::plan(std::span<const double> speeds, double dt) {
   std::optional<Stop> unswept = motion_.place_vertices(mesh_, interface(), speeds, dt, plan_.vertices);
   parts_.followers.follow(mesh_, interface().walls(), plan_.vertices);
+  if (curved_walls_) draw_to_curved_walls();
   plan_.measure(mesh_, zone());
   if (!plan_.failure) plan_.failure = std::move(unswept);
   return plan_;
@@ -110,34 +122,76 @@ void MovingMesh<dim>::move(const MotionPlan<dim>& plan) {
   assert(!plan.failure);
   mesh_.move(zone(), plan.vertices, plan.volumes);
   parts_.interface.measure(mesh_);
-  wear_.travel += std::max(plan.farthest_move, plan.largest_loss * (inspection_travel / inspection_loss));
+  wear_.travel += std::max(plan.farthest_move, plan.largest_loss * (MeshWear::inspection_travel / inspection_loss));
+}
+
+/// The pace is that of the contact lines, so a wall beside fluid at rest stays as it is.
+template <int dim>
+void MovingMesh<dim>::draw_to_curved_walls() {
+  double travel = 0;
+  for (const Index contact : interface().contacts()) {
+    const Index vertex = interface().graph().vertices[contact];
+    travel = std::max(travel, norm(plan_.vertices[vertex] - mesh_.vertices()[vertex]) / mesh_.sizes()[vertex]);
+  }
+  if (travel > 0) curved_walls_->attract(mesh_, zone().vertices, std::min(1.0, wall_pull * travel), plan_.vertices);
 }
 
 template <int dim>
-MeshEvents MovingMesh<dim>::inspect(FieldArrays fields) {
-  if (wear_.travel < inspection_travel) return {};
+MeshEvents MovingMesh<dim>::inspect(FieldArrays fields, const EventPhysics<dim>& physics) {
+  if (!wear_.inspection_is_due()) return {};
   const double travel = std::exchange(wear_.travel, 0);
   if (grading_) wear_.travel_since_grading += travel;
 
-  const bool regrades = grading_ && wear_.travel_since_grading >= grading_travel;
-  MeshEvents events =
-      repair_cells(regrades ? cells_in_need(mesh_, regrade(*grading_)) : cells_in_need(mesh_, zone().cells), fields);
-  if (events.operations > 0) {
-    wear_.operations_since_sorting += events.operations;
-    events.renumbered = wear_.operations_since_sorting * cells_per_operation > mesh_.cell_count();
-    if (events.renumbered) sort_cells(fields);
-    parts_ = find_parts();
-  }
+  MeshEvents events;
+  const bool regrades = grading_ && wear_.travel_since_grading >= MeshWear::grading_travel;
+  const bool repaired = regrades ? repair_cells(regrade(*grading_, size_recovery), fields, events)
+                                 : repair_cells(zone().cells, fields, events);
+  if (repaired) catch_up(fields, events);
+  if (rules_.changes || !interface().contacts().empty()) make_events(fields, physics, events);
+  std::erase_if(events.changed_cells, [&](Index cell) { return cell >= mesh_.cell_count(); });
+  sort_unique(events.changed_cells);
   events.stop = find_stop();
   return events;
 }
 
+/// Each round is followed by a repair, and only what that leaves counts as a sliver.
 template <int dim>
-std::vector<Index> MovingMesh<dim>::regrade(const Grading<dim>& grading) {
+void MovingMesh<dim>::make_events(FieldArrays fields, const EventPhysics<dim>& physics, MeshEvents& events) {
+  const auto began = std::chrono::steady_clock::now();
+  const auto round = [&](bool of_slivers) {
+    Changes<dim> changes(mesh_, bodies_, rules_, grading_ ? &*grading_ : nullptr, fields, physics);
+    of_slivers ? changes.remove_slivers(zone().cells) : changes.make_due(interface());
+    if (changes.events().empty()) return false;
+    const std::vector<Index> changed = changes.changed_cells();
+    events.events.insert(events.events.end(), changes.events().begin(), changes.events().end());
+    events.changed_cells.insert(events.changed_cells.end(), changed.begin(), changed.end());
+    events.operations += static_cast<int>(changes.events().size());
+    plan_ = MotionPlan<dim>(mesh_);
+    repair_cells(changed, fields, events);
+    catch_up(fields, events);
+    // Without an interface nothing travels, so the sizes would never recover; and a new one has not been graded for.
+    const auto enters = [](const TopologyEvent& event) { return event.kind == TopologyEvent::Kind::enter; };
+    if (grading_ && (mesh_.interface_facet_count() == 0 || std::ranges::any_of(changes.events(), enters))) {
+      if (repair_cells(regrade(*grading_, HUGE_VAL), fields, events)) catch_up(fields, events);
+    }
+    return true;
+  };
+  for (int count = 0; count < most_rounds && round(false);) ++count;
+  for (int count = 0; count < most_rounds && dim > 1 && rules_.changes && round(true);) ++count;
+  events.event_seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+}
+
+template <int dim>
+std::vector<Index> MovingMesh<dim>::regrade(const Grading<dim>& grading, double most_growth) {
   wear_.travel_since_grading = 0;
   std::vector<Vector<dim>> surface;
   for (const Index vertex : interface().graph().vertices) surface.push_back(mesh_.vertices()[vertex]);
   std::vector<double> sizes = grading.sizes(mesh_.vertices(), surface);
+  if (rules_.changes) {
+    refine_thin_places<dim>(mesh_, grading, rules_, sizes);
+    std::ranges::transform(sizes, mesh_.sizes(), sizes.begin(),
+                           [&](double size, double before) { return std::min(size, most_growth * before); });
+  }
 
   std::vector<Index> vertices;
   for (Index vertex = 0; vertex < mesh_.vertex_count(); ++vertex) {
@@ -150,18 +204,30 @@ std::vector<Index> MovingMesh<dim>::regrade(const Grading<dim>& grading) {
 }
 
 template <int dim>
-MeshEvents MovingMesh<dim>::repair_cells(std::span<const Index> cells, FieldArrays fields) {
-  MeshEvents events;
-  if (cells.empty()) return events;
+bool MovingMesh<dim>::repair_cells(std::span<const Index> cells, FieldArrays fields, MeshEvents& events) {
+  const std::vector<Index> suspects = cells_in_need(mesh_, cells);
+  if (suspects.empty()) return false;
   MeshEditor<dim> editor(mesh_);
   Transfer<dim> transfer(editor, fields);
-  events.operations = repair(editor, cells, InterfaceRepair::if_urgent, &transfer);
-  if (events.operations == 0) return events;
+  const int operations = repair(editor, suspects, InterfaceRepair::if_urgent, &transfer);
+  if (operations == 0) return false;
+  events.operations += operations;
+  wear_.operations_since_sorting += operations;
   const EditedPart<dim> part = edited_part(editor);
   transfer.store(part);
-  events.changed_cells = mesh_.apply(part.patch);
+  part.carry(bodies_.of_cells(), [&](Index cell) { return bodies_.of(editor.cell(cell).label); });
+  std::ranges::copy(mesh_.apply(part.patch), std::back_inserter(events.changed_cells));
   plan_.catch_up(mesh_, part.patch);
-  return events;
+  return true;
+}
+
+template <int dim>
+void MovingMesh<dim>::catch_up(FieldArrays fields, MeshEvents& events) {
+  if (wear_.operations_since_sorting * cells_per_operation > mesh_.cell_count()) {
+    sort_cells(fields);
+    events.renumbered = true;
+  }
+  parts_ = find_parts();
 }
 
 template <int dim>
@@ -171,12 +237,13 @@ void MovingMesh<dim>::sort_cells(FieldArrays fields) {
   const std::vector<Index> order = MortonCurve<dim>(mesh_.vertices()).order(mesh_.cell_count(), centroid);
   mesh_.renumber(order);
   for (std::vector<double>& array : fields.arrays) reorder(array, order);
+  reorder(bodies_.of_cells(), order);
   plan_ = MotionPlan<dim>(mesh_);
 }
 
 template <int dim>
 std::optional<Stop> MovingMesh<dim>::find_stop() const {
-  return find_topology_change(mesh_, interface(), zone());
+  return find_topology_change(mesh_, interface(), zone(), rules_);
 }
 
 template class MovingMesh<1>;

@@ -60,7 +60,7 @@ auto Operations<dim>::collapses(Index a, Index b, bool keep_corners) const -> st
            (std::ranges::count(sharp, target, &Crease::end) > 0 && sliding_freedom(vertex).allows(edge, along_sine));
   };
   const auto can_leave = [&](Index vertex, Index target) {
-    return mesh_.materials(mesh_.star(vertex)) == along_edge && mesh_.freedom(vertex).allows(edge) &&
+    return mesh_.materials(mesh_.star(vertex)) == along_edge && slides_toward(vertex, target) &&
            (!on_interface || !keep_corners || follows_creases(vertex, target));
   };
   const bool a_can_leave = can_leave(a, b);
@@ -70,6 +70,13 @@ auto Operations<dim>::collapses(Index a, Index b, bool keep_corners) const -> st
   if (b_can_leave) append(proposals, merge(b, a, mesh_.position(a)));
   if (a_can_leave && b_can_leave) append(proposals, merge(a, b, mesh_.position(a) + 0.5 * edge));
   return proposals;
+}
+
+template <int dim>
+bool Operations<dim>::slides_toward(Index vertex, Index target) const {
+  const Freedom<dim> freedom = mesh_.freedom(vertex);
+  if (!freedom.allows(mesh_.position(target) - mesh_.position(vertex))) return false;
+  return !freedom.follows_curves() || freedom.blocked_directions() < 2 || mesh_.is_edge_of_boundary(vertex, target);
 }
 
 /// The link condition: the ends of the edge may share only the neighbours with which they form a facet.
@@ -97,7 +104,7 @@ auto Operations<dim>::merge(Index from, Index into, const Point& position) const
   for (const Index cell : edit.removed) {
     if (!mesh_.cell(cell).has(into)) edit.added.push_back(mesh_.cell(cell).with(from, into));
   }
-  if (position != mesh_.position(into) || mesh_.on_interface(from)) {
+  if (position != mesh_.position(into) || mesh_.on_interface(from) || mesh_.freedom(from).follows_curves()) {
     include_star(edit, into);
     edit.position = position;
   }
@@ -115,6 +122,10 @@ auto Operations<dim>::edge_flips(Index a, Index b) const -> std::vector<Proposal
     std::erase_if(facets, [&](const auto& facet) { return !simplex::contains(facet.vertices, b); });
     if (facets.size() != 2 || cosine(facets[0].area_normal, facets[1].area_normal) < crease_cosine) return {};
   }
+
+  const bool on_curve =
+      std::ranges::any_of(shell, [&](Index cell) { return !mesh_.is_real(cell) && mesh_.is_curved(mesh_.cell(cell)); });
+  if (on_curve && mesh_.is_edge_of_boundary(a, b)) return {};
 
   std::vector<Index> ring;
   for (const Index cell : shell) {
@@ -139,7 +150,7 @@ auto Operations<dim>::edge_flips(Index a, Index b) const -> std::vector<Proposal
       }
     }
     if (materials.size() > 1 && mesh_.materials(at_apex) != materials) continue;
-    if (on_interface) include_star(edit, apex);
+    if (on_interface || (on_curve && mesh_.freedom(apex).follows_curves())) include_star(edit, apex);
     append(proposals, conserving(std::move(edit)));
   }
   return proposals;
@@ -309,16 +320,37 @@ auto Operations<dim>::conserving(Edit edit) const -> std::optional<Proposal> {
     return result;
   };
 
-  auto gain = gains();
-  const bool both_phases = before[0] > 0 && before[1] > 0;
-  const int shifts = !both_phases || edit.vertex == Editor::outside ? 0 : metric.axisymmetric ? 6 : 1;
-  for (int shift = 0; shift < shifts && std::abs(gain[0]) > exact * before[0]; ++shift) {
+  const auto gradient_of = [&](Index phase) {
     Point gradient{};
     for (const auto& cell : edit.added) {
-      if (cell.material != Editor::liquid || !cell.has(edit.vertex)) continue;
+      if (cell.material != phase || !cell.has(edit.vertex)) continue;
       gradient += metric.volume_gradient<dim>(mesh_.corners(cell, edit), cell.corner_of(edit.vertex));
     }
-    gradient = mesh_.freedom(edit.vertex).allowed(gradient);
+    return gradient;
+  };
+
+  auto gain = gains();
+  const bool both_phases = before[0] > 0 && before[1] > 0;
+  // On a curved wall the sum of the volumes changes too, and the vertex gives way across the wall.
+  const auto changes_domain = [&] { return std::abs(gain[0] + gain[1]) > 100 * exact * (before[0] + before[1]); };
+  if (edit.vertex != Editor::outside && changes_domain()) {
+    const Freedom<dim> along_wall = mesh_.freedom(edit.vertex);
+    if (along_wall.follows_curves() && !along_wall.pinned()) {
+      const Freedom<dim> across = mesh_.freedom_off_curves(edit.vertex);
+      for (int shift = 0; shift < 6 && changes_domain(); ++shift) {
+        const Point normal = across.allowed(gradient_of(Editor::liquid) + gradient_of(Editor::vapor));
+        const Point tangent = both_phases ? along_wall.allowed(gradient_of(Editor::liquid)) : Point{};
+        Point step = -(gain[0] + gain[1]) / dot(normal, normal) * normal;
+        if (both_phases) step -= (gain[0] + dot(gradient_of(Editor::liquid), step)) / dot(tangent, tangent) * tangent;
+        if (!(norm(step) < largest_correction * edit.size)) return std::nullopt;
+        edit.position += step;
+        gain = gains();
+      }
+    }
+  }
+  const int shifts = !both_phases || edit.vertex == Editor::outside ? 0 : metric.axisymmetric ? 6 : 1;
+  for (int shift = 0; shift < shifts && std::abs(gain[0]) > exact * before[0]; ++shift) {
+    const Point gradient = mesh_.freedom(edit.vertex).allowed(gradient_of(Editor::liquid));
     if (!(std::abs(gain[0]) < largest_correction * edit.size * norm(gradient))) break;
     edit.position -= gain[0] / dot(gradient, gradient) * gradient;
     gain = gains();

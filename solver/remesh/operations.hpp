@@ -51,6 +51,11 @@ public:
   /// Moves a vertex, and the interface with it: the one change that does not keep the phases' volumes.
   [[nodiscard]] std::optional<Proposal> place(Index vertex, const Point& position) const;
 
+  /// Any edit whose cells are positive and that opens no thin wall. The rest is for the caller to check.
+  [[nodiscard]] std::optional<Proposal> measured(Edit edit) const;
+  /// Whether the boundary lets a vertex move along an edge.
+  [[nodiscard]] bool slides_toward(Index vertex, Index target) const;
+
 private:
   /// Two interface facets that meet sharply: in 3D along the edge to `end`, in 2D at the vertex itself.
   struct Crease {
@@ -66,7 +71,6 @@ private:
   void include_star(Edit& edit, Index vertex) const;
   [[nodiscard]] bool opens_thin_wall(const Edit& edit) const;
   [[nodiscard]] std::optional<Proposal> conserving(Edit edit) const;
-  [[nodiscard]] std::optional<Proposal> measured(Edit edit) const;
 
   const Editor& mesh_;
 };

@@ -8,6 +8,15 @@ template <int dim>
 struct EditedPart {
   MeshPatch<dim> patch;
   std::vector<Index> origins;  ///< for each of the patch's cells, its number in the editor
+
+  /// Makes an array of the base's cells one of the patched mesh's. `value_of` takes a number in the editor.
+  template <class T>
+  void carry(std::vector<T>& array, const auto& value_of) const {
+    std::vector<T> values(origins.size());
+    std::ranges::transform(origins, values.begin(), value_of);
+    resize_gently(array, patch.cell_count);
+    for (std::size_t k = 0; k < values.size(); ++k) array[patch.cells[k].number] = values[k];
+  }
 };
 
 /// What an editor has changed, as a patch for its base. A new cell takes the number of one that it replaces, or a free

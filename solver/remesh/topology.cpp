@@ -5,6 +5,7 @@
 #include "hmm/solver/base/place.hpp"
 #include "hmm/solver/base/threads.hpp"
 #include "hmm/solver/mesh/simplex.hpp"
+#include "hmm/solver/remesh/corners.hpp"
 
 namespace hmm {
 namespace {
@@ -16,10 +17,10 @@ template <int dim>
 constexpr double narrowest_gap = dim == 2 ? 0.35 : 0.5;
 /// Normals face each other if the cosine between them is below this.
 constexpr double facing = -0.7;
-/// An interface that slides along the boundary cannot come closer to a corner than this many edge lengths.
+/// A contact line cannot come closer than this many edge lengths to a corner that it may not pass, nor than the second
+/// to one that it has failed to.
 constexpr double nearest_corner = 0.25;
-/// Boundary facets that meet at less than 40 degrees belong to a curved wall.
-constexpr double corner_sine = 0.64;
+constexpr double missed_corner = 0.03;
 /// A droplet or bubble below this many (edge length)^dim has about a dozen cells or fewer.
 constexpr double smallest_volume = 1.5;
 template <int dim>
@@ -79,35 +80,16 @@ std::vector<Vector<dim>> interface_normals(const Mesh<dim>& mesh, const Interfac
 template <int dim>
 Vector<dim> boundary_normal(const Mesh<dim>& mesh, Index vertex) {
   Vector<dim> sum{};
-  for (const Index entry : mesh.boundary_around(vertex)) sum += mesh.normals()[mesh.facet_at(BoundarySide::of(entry))];
+  for (const Index entry : mesh.boundary_around(vertex)) sum += mesh.normals()[mesh.facet_of(entry)];
   return unit_or_zero(sum);
 }
 
-/// Says what keeps the interface from sliding past a vertex of the boundary.
 template <int dim>
-Stop blocked_at(const Mesh<dim>& mesh, Index vertex, const Freedom<dim>& freedom, std::string_view verb,
-                const Vector<dim>& place) {
-  Freedom<dim> exact;
-  Freedom<dim> but_for_curves;
-  std::optional<std::string> curved;
-  for (const Index entry : mesh.boundary_around(vertex)) {
-    const Index facet = mesh.facet_at(BoundarySide::of(entry));
-    exact.block(mesh.normals()[facet]);
-    but_for_curves.block(mesh.normals()[facet], corner_sine);
-    if (!curved && but_for_curves.blocked_directions() < exact.blocked_directions()) {
-      curved = mesh.boundary_names()[mesh.boundary_id(facet)];
-    }
-  }
-  if (curved && !freedom.on_rim()) {
-    return {.kind = Kind::boundary,
-            .message = fmt::format(R"(the interface {} the curved wall "{}" near {}, but can slide only along a plane)",
-                                   verb, *curved, describe_place(place)),
-            .depends_on_cell_size = false};
-  }
-  const char* obstacle = freedom.on_rim()          ? "the rim of a thin wall"
-                         : freedom.between_names() ? "a border between two boundaries"
-                                                   : "a corner of the boundary";
-  return change(Kind::boundary, fmt::format("the interface {} {}", verb, obstacle), place);
+Stop blocked_by(const Freedom<dim>& corner, const Vector<dim>& place) {
+  const char* obstacle = corner.on_rim()          ? "the rim of a thin wall"
+                         : corner.between_names() ? "a border between two boundaries"
+                                                  : "a corner of the boundary";
+  return change(Kind::boundary, fmt::format("the interface reaches {}", obstacle), place);
 }
 
 template <int dim>
@@ -123,8 +105,9 @@ Stop touching(CellPhase between, const Vector<dim>& place) {
 template <int dim>
 class GapSearch {
 public:
-  GapSearch(const Mesh<dim>& mesh, const Interface<dim>& interface)
+  GapSearch(const Mesh<dim>& mesh, const Interface<dim>& interface, const TopologyRules& rules)
       : mesh_(mesh),
+        rules_(rules),
         interface_(interface),
         normals_(interface_normals(mesh, interface.graph())),
         slots_(mesh.vertex_count(), -1) {
@@ -136,7 +119,6 @@ public:
   [[nodiscard]] std::optional<Stop> around(Index k) const {
     const Index a = interface_.graph().vertices[k];
     const Freedom<dim>* freedom = interface_.freedom(k);
-    if (freedom && freedom->pinned()) return blocked_at(mesh_, a, *freedom, "ends on", mesh_.vertices()[a]);
     for (const Index cell : mesh_.cells_around(a)) {
       for (const Index b : mesh_.cell_vertices()[cell]) {
         if (b == a || (slots_[b] < 0 && mesh_.star(b).front() >= 0)) continue;
@@ -164,20 +146,22 @@ private:
     }
     if (a_freedom && norm(edge) >= nearest_corner) return std::nullopt;
     Freedom<dim> b_freedom;
-    measure_freedom(mesh_, b, b_freedom);
+    measure_freedom(mesh_, b, a_freedom != nullptr, b_freedom);
     if (a_freedom) {
       if (b_freedom.blocked_directions() <= a_freedom->blocked_directions()) return std::nullopt;
-      return blocked_at(mesh_, b, b_freedom, "reaches", place);
+      if (may_pass(mesh_, rules_, a, b) && norm(edge) >= missed_corner) return std::nullopt;
+      return blocked_by(b_freedom, place);
     }
     // A rim faces every way.
     if (!closes_in(b_freedom.on_rim() ? -edge / norm(edge) : -boundary_normal(mesh_, b))) return std::nullopt;
     // Across the axis, the interface meets itself.
-    const auto on_axis = [&](Index entry) { return mesh_.on_axis(mesh_.facet_at(BoundarySide::of(entry))); };
+    const auto on_axis = [&](Index entry) { return mesh_.on_axis(mesh_.facet_of(entry)); };
     if (std::ranges::all_of(mesh_.boundary_around(b), on_axis)) return touching(phase, place);
     return change(Kind::boundary, "the interface reaches the boundary", place);
   }
 
   const Mesh<dim>& mesh_;
+  const TopologyRules& rules_;
   const Interface<dim>& interface_;
   std::vector<Vector<dim>> normals_;
   std::vector<Index> slots_;  ///< per vertex of the mesh, its number in the graph or -1
@@ -194,8 +178,9 @@ Index first_that(Index count, const auto& holds) {
 }
 
 template <int dim>
-std::optional<Stop> find_narrow_gap(const Mesh<dim>& mesh, const Interface<dim>& interface) {
-  const GapSearch<dim> search(mesh, interface);
+std::optional<Stop> find_narrow_gap(const Mesh<dim>& mesh, const Interface<dim>& interface,
+                                    const TopologyRules& rules) {
+  const GapSearch<dim> search(mesh, interface, rules);
   const auto count = static_cast<Index>(interface.graph().vertices.size());
   const Index first = first_that(count, [&](Index k) { return search.around(k).has_value(); });
   return first < count ? search.around(first) : std::nullopt;
@@ -218,17 +203,21 @@ std::optional<Stop> find_distortion(const Mesh<dim>& mesh, const MovingZone& zon
 }  // namespace
 
 template <int dim>
-std::optional<Stop> find_topology_change(const Mesh<dim>& mesh, const Interface<dim>& interface,
-                                         const MovingZone& zone) {
+std::optional<Stop> find_topology_change(const Mesh<dim>& mesh, const Interface<dim>& interface, const MovingZone& zone,
+                                         const TopologyRules& rules) {
+  if (rules.changes) return find_distortion(mesh, zone);
   if constexpr (dim > 1) {
     if (auto found = find_vanishing(mesh, interface.graph())) return found;
   }
-  if (auto found = find_narrow_gap(mesh, interface)) return found;
+  if (auto found = find_narrow_gap(mesh, interface, rules)) return found;
   return find_distortion(mesh, zone);
 }
 
-template std::optional<Stop> find_topology_change(const Mesh<1>&, const Interface<1>&, const MovingZone&);
-template std::optional<Stop> find_topology_change(const Mesh<2>&, const Interface<2>&, const MovingZone&);
-template std::optional<Stop> find_topology_change(const Mesh<3>&, const Interface<3>&, const MovingZone&);
+template std::optional<Stop> find_topology_change(const Mesh<1>&, const Interface<1>&, const MovingZone&,
+                                                  const TopologyRules&);
+template std::optional<Stop> find_topology_change(const Mesh<2>&, const Interface<2>&, const MovingZone&,
+                                                  const TopologyRules&);
+template std::optional<Stop> find_topology_change(const Mesh<3>&, const Interface<3>&, const MovingZone&,
+                                                  const TopologyRules&);
 
 }  // namespace hmm

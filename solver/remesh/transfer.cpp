@@ -65,12 +65,8 @@ void Transfer<dim>::fill(const Edit& edit, Index first_cell, Index phase) {
 
 template <int dim>
 void Transfer<dim>::store(const EditedPart<dim>& part) {
-  std::vector<double> values(part.origins.size());
   for (std::size_t field = 0; field < fields_.arrays.size(); ++field) {
-    std::ranges::transform(part.origins, values.begin(), [&](Index cell) { return value(cell, field); });
-    std::vector<double>& array = fields_.arrays[field];
-    resize_gently(array, part.patch.cell_count);
-    for (std::size_t k = 0; k < values.size(); ++k) array[part.patch.cells[k].number] = values[k];
+    part.carry(fields_.arrays[field], [&](Index cell) { return value(cell, field); });
   }
 }
 

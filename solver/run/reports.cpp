@@ -70,6 +70,10 @@ void log_warnings(const Summary& summary) {
   warn_of(tally.clamped_viscosity_cell_steps,
           "were denser than the fit of the real viscosity reaches, and took that of its end");
   warn_of(tally.first_order_cell_steps, "fell back to first order to stay in the physical range");
+  if (tally.shortened_steps > 0) {
+    log_info("{} steps were shorter than the case asks for, at thin places and events", tally.shortened_steps);
+  }
+  if (tally.trimmed_places > 0) log_info("{} thin edges and slivers were cut off the interface", tally.trimmed_places);
   if (const double change = summary.surface_temperature_change.value_or(0); std::abs(change) > 1) {
     // The estimate is linear, and means nothing once it nears the temperature itself.
     const std::string amount = std::abs(change) > 100 ? "more than 100" : fmt::format("about {:.3g}", std::abs(change));

@@ -21,15 +21,33 @@ using Clock = std::chrono::steady_clock;
 
 double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
 
+/// With changes of topology, a step that is refused is tried again with a shorter one, after which an event can help.
+template <int dim>
+StepReport advance(const Case& input, Simulation<dim>& simulation) {
+  constexpr int most_retries = 3;
+  const double start = simulation.tally().time;
+  const double stable = simulation.stable_step();
+  double end = next_time(input, start, stable);
+  for (int retries = 0;; ++retries, end = start + (end - start) / 4) {
+    StepReport report = simulation.advance_to(end);
+    const bool taken = simulation.tally().time > start;
+    if (taken && (retries > 0 || input.step.value_or(0) > stable)) simulation.count_shortened_step();
+    if (taken || !input.topology.changes || retries == most_retries) return report;
+  }
+}
+
 /// Output never shortens a step, so it does not change the solution.
 template <int dim>
 std::optional<Stop> take_step(const Case& input, Simulation<dim>& simulation, ThreadChoice& threads,
                               RunWriter<dim>& writer) {
-  if (auto stop = check_step(input, simulation.stable_step())) return stop;
+  const StepReport settled = simulation.settle();
+  writer.record_events(settled.events);
+  if (settled.stop) return settled.stop;
+  if (auto stop = check_step(input, simulation.stable_step(), input.topology.changes)) return stop;
   const Tally before = simulation.tally();
   const StepReport report = [&] {
     const UsingThreads chosen(threads.threads());
-    return simulation.advance_to(next_time(input, before.time, simulation.stable_step()));
+    return advance(input, simulation);
   }();
   writer.record_step(before, report);
   if (report.stop) return report.stop;
@@ -74,8 +92,15 @@ RunResult run_in_dimension(const Case& input, const RunOptions& options, const s
       resume ? resumed(std::move(stored), input, prints, folder->checkpoint()) : fresh_start(input, prints);
 
   Simulation<dim> simulation = make_simulation<dim>(input, std::move(flow), *model.solver, tally);
+  if (resume) {
+    // The mesh is inspected only now and then, so a run would otherwise step on past what the last inspection found.
+    const MovingMesh<dim>& moving = simulation.moving_mesh();
+    record.stop =
+        stop_on_resuming(input, record.stop, moving.wear().travel == 0 ? moving.find_stop() : std::nullopt, tally);
+  }
   if (const auto warning = open_boundary_warning(simulation)) log_warning("{}", *warning);
-  if (const auto stop = check_step(input, simulation.stable_step()); stop && tally.time < input.end && !record.stop) {
+  if (const auto stop = check_step(input, simulation.stable_step(), input.topology.changes && resume);
+      stop && tally.time < input.end && !record.stop) {
     throw InputError("{}", stop->message);
   }
   // A trial row refuses a probe outside the domain.
@@ -110,7 +135,10 @@ void conclude(const std::optional<Stop>& stop) {
   if (!stop) return;
   if (stop->kind == Stop::Kind::unstable_step) throw InputError("{}", stop->message);
   if (!stop->changes_topology()) throw std::runtime_error(fmt::format("{}: {}", name(stop->kind), stop->message));
-  log_warning("the run ends early, since changes of topology are not modelled: {}", stop->message);
+  log_warning(
+      "the run ends early, before a change of topology: {}. To go on from here, add --restart --set "
+      "physics.topology=change",
+      stop->message);
 }
 
 }  // namespace hmm

@@ -2,7 +2,6 @@
 
 #include "hmm/core/error.hpp"
 #include "hmm/core/system/log.hpp"
-#include "hmm/solver/remesh/moving_mesh.hpp"
 
 namespace hmm {
 namespace {
@@ -14,17 +13,13 @@ void check_fingerprints(Fingerprints recorded, const Fingerprints& prints, const
           "{} tells only the vertices of its mesh file; the run goes on with the checkpoint's cells and boundaries",
           file.string());
     } else if (recorded[part] != digest) {
-      throw InputError("{} belongs to a case with another \"{}\"{}; a restart may change only [time] and [output]",
-                       file.string(), part,
-                       part == mesh_file_part ? ": the mesh file, or what the case makes of it, has changed" : "");
+      throw InputError(
+          "{} belongs to a case with another \"{}\"{}; a restart may change only [time], [output], physics.topology "
+          "and physics.rupture_thickness",
+          file.string(), part,
+          part == mesh_file_part ? ": the mesh file, or what the case makes of it, has changed" : "");
     }
   }
-}
-
-/// The mesh is inspected only now and then, so a run would otherwise step on past what the last inspection found.
-template <int dim>
-std::optional<Stop> repeat_inspection(const MeshState& state) {
-  return MovingMesh<dim>(Mesh<dim>(state)).find_stop();
 }
 
 void log_mesh_notices(const Case& input, std::span<const MeshNotice> notices) {
@@ -63,23 +58,26 @@ Checkpoint resumed(Checkpoint checkpoint, const Case& input, const Fingerprints&
   if (tally.time > input.end) {
     throw InputError("{} is at t = {:g} s, beyond time.end = {:g} s", file.string(), tally.time, input.end);
   }
+  if (record.stop && input.topology.changes) flow.wear.call_for_upkeep();
+  return checkpoint;
+}
 
-  if (!record.stop || !record.stop->changes_topology()) {
-    const std::optional<Stop> failure = std::exchange(record.stop, std::nullopt);
-    constexpr std::array inspections{repeat_inspection<1>, repeat_inspection<2>, repeat_inspection<3>};
-    const auto found = flow.wear.travel == 0 ? inspections[input.dimension - 1](flow.mesh) : std::nullopt;
-    if (found) {
-      record.stop = dated(*found, tally.time);
-    } else if (failure) {
-      log_warning("the run had stopped with {}: {}. That step is tried again", name(failure->kind), failure->message);
-    }
+std::optional<Stop> stop_on_resuming(const Case& input, const std::optional<Stop>& recorded,
+                                     const std::optional<Stop>& found, const Tally& tally) {
+  std::optional<Stop> stop;
+  if (recorded && recorded->changes_topology()) {
+    if (!input.topology.changes) stop = recorded;
+  } else if (found) {
+    stop = dated(*found, tally.time);
+  } else if (recorded) {
+    log_warning("the run had stopped with {}: {}. That step is tried again", name(recorded->kind), recorded->message);
   }
-  if (record.stop) {
-    log_info("the run has ended with {}, and cannot go on", name(record.stop->kind));
+  if (stop) {
+    log_info("the run has ended with {}, and cannot go on as it is", name(stop->kind));
   } else {
     log_info("continuing from t = {:.6g} s, step {}", tally.time, tally.steps);
   }
-  return checkpoint;
+  return stop;
 }
 
 void begin_surface_heat(RunRecord& record, const Totals& now, const PcSaft& eos, double time) {

@@ -9,14 +9,14 @@ std::string stable_step_text(double step) {
   return fmt::format("{:.3g} s", std::floor(step / unit) * unit);
 }
 
-std::optional<Stop> check_step(const Case& input, double stable_step) {
-  if (input.step && *input.step > stable_step) {
+std::optional<Stop> check_step(const Case& input, double stable_step, bool may_shorten) {
+  if (input.step && *input.step > stable_step && !may_shorten) {
     return Stop{Stop::Kind::unstable_step,
                 fmt::format("{} = {:g} s is unstable: the largest stable step is {}. Without time.step, the step "
                             "follows the CFL condition",
                             input.step_where, *input.step, stable_step_text(stable_step))};
   }
-  if (!input.step && input.end > max_steps * input.cfl * stable_step) {
+  if ((!input.step || may_shorten) && input.end > max_steps * input.cfl * stable_step) {
     return Stop{Stop::Kind::unstable_step,
                 fmt::format("time.end = {:g} s needs more than {:g} steps, since the largest stable step is {}",
                             input.end, max_steps, stable_step_text(stable_step))};
@@ -24,7 +24,9 @@ std::optional<Stop> check_step(const Case& input, double stable_step) {
   return std::nullopt;
 }
 
-double step_size(const Case& input, double stable_step) { return input.step.value_or(input.cfl * stable_step); }
+double step_size(const Case& input, double stable_step) {
+  return input.step && *input.step <= stable_step ? *input.step : input.cfl * stable_step;
+}
 
 double next_time(const Case& input, double time, double stable_step) {
   const double dt = step_size(input, stable_step);

@@ -1,4 +1,5 @@
 hmm_library(hmm_scheme
+  body_totals.cpp
   boundaries.cpp
   boundary_condition.cpp
   boundary_waves.cpp

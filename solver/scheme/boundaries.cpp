@@ -13,22 +13,24 @@ namespace hmm {
 
 template <int dim>
 Boundaries<dim>::Boundaries(std::span<const BoundaryCondition<dim>> conditions, const PcSaft& eos, const Fluid& fluid,
-                            const LocalProperties* real_diffusivity)
-    : eos_(eos), fluid_(fluid), real_diffusivity_(real_diffusivity), walls_(conditions) {
+                            const LocalProperties* real_diffusivity, bool takes_guests)
+    : eos_(eos), fluid_(fluid), real_diffusivity_(real_diffusivity), takes_guests_(takes_guests), walls_(conditions) {
   sides_.reserve(conditions.size());
   for (const BoundaryCondition<dim>& condition : conditions) sides_.push_back(side_of(condition));
 }
 
 template <int dim>
 auto Boundaries<dim>::side_of(const BoundaryCondition<dim>& condition) const -> Side {
-  Side side{.type = condition.type, .by_phase = {}};
+  Side side{.type = condition.type, .by_phase = {}, .inflow = condition.inflow};
   if (condition.inflow_at || condition.held_at) {
     side.varying = condition;
     side.varying->start = {};
   }
   if (condition.inflow_at) {
-    // It serves either phase, and `look_ahead` replaces these.
-    for (Part& part : side.by_phase) part.outsides.emplace_back();
+    // `look_ahead` replaces these.
+    for (const CellPhase phase : {CellPhase::liquid, CellPhase::vapor}) {
+      if (condition.lets_in.value_or(phase) == phase) side.by_phase[static_cast<int>(phase)].outsides.emplace_back();
+    }
   } else if (condition.type == BoundaryType::inflow) {
     const bool liquid = phase_of(eos_, condition.inflow.density) == FluidPhase::liquid;
     const CellPhase phase = liquid ? CellPhase::liquid : CellPhase::vapor;
@@ -110,7 +112,7 @@ std::optional<Stop> Boundaries<dim>::look_ahead(const Mesh<dim>& mesh, double ti
     // `find_outsides` points the facets that have moved elsewhere.
     if (!condition || (facets_[k].outside == &own && !condition->changes_in_time)) continue;
     const Vector<dim>& place = mesh.facet_centroids()[facet];
-    const CellPhase phase = mesh.phases()[mesh.facet_cells()[facet].inner];
+    const CellPhase phase = host_of(mesh, facet);
     try {
       if (condition->inflow_at) {
         own = entering(condition->inflow_at(place, time, phase), phase);
@@ -152,8 +154,24 @@ auto Boundaries<dim>::nearest(std::span<const Outside> outsides, const Vector<di
 }
 
 template <int dim>
+CellPhase Boundaries<dim>::host_of(const Mesh<dim>& mesh, Index facet) const {
+  const CellPhase own = mesh.inner_phase(facet);
+  const bool is_guest =
+      takes_guests_ && sides_[mesh.boundary_id(facet)].by_phase[static_cast<int>(own)].outsides.empty();
+  return is_guest ? opposite(own) : own;
+}
+
+template <int dim>
 auto Boundaries<dim>::part_of(const Mesh<dim>& mesh, Index facet) -> Part& {
-  return sides_[mesh.boundary_id(facet)].by_phase[static_cast<int>(mesh.phases()[mesh.facet_cells()[facet].inner])];
+  return sides_[mesh.boundary_id(facet)].by_phase[static_cast<int>(host_of(mesh, facet))];
+}
+
+template <int dim>
+Conserved<dim> Boundaries<dim>::inflow(Index boundary_id, const Vector<dim>& place, double time) const {
+  const Side& side = sides_[boundary_id];
+  const auto& varying = side.varying;
+  return Conserved<dim>::from(varying && varying->lets_in ? varying->inflow_at(place, time, *varying->lets_in)
+                                                          : side.inflow);
 }
 
 template <int dim>
@@ -184,14 +202,15 @@ std::optional<Stop> Boundaries<dim>::find_outsides(const Mesh<dim>& mesh, const 
       continue;
     }
     own.outside = &nearest(part.outsides, mesh.facet_centroids()[facet]);
-    if (type == BoundaryType::pressure) own.held_part = &part;
+    own.is_guest = host_of(mesh, facet) != mesh.inner_phase(facet);
+    if (type == BoundaryType::pressure && !own.is_guest) own.held_part = &part;
   }
   if (stranded == mesh.facet_count()) return std::nullopt;
-  return Stop{Stop::Kind::boundary,
-              fmt::format("the {} touches the boundary \"{}\" near ({:.6g}) m, outside which there is none",
-                          name(fluid_phase(mesh.phases()[mesh.facet_cells()[stranded].inner])),
-                          mesh.boundary_names()[mesh.boundary_id(stranded)],
-                          fmt::join(mesh.facet_centroids()[stranded].components, ", "))};
+  return Stop{
+      Stop::Kind::boundary,
+      fmt::format("the {} touches the boundary \"{}\" near ({:.6g}) m, outside which there is none",
+                  name(fluid_phase(mesh.inner_phase(stranded))), mesh.boundary_names()[mesh.boundary_id(stranded)],
+                  fmt::join(mesh.facet_centroids()[stranded].components, ", "))};
 }
 
 template <int dim>
@@ -229,8 +248,8 @@ double Boundaries<dim>::stable_step(const Mesh<dim>& mesh) const {
   double step = std::numeric_limits<double>::infinity();
 #pragma omp parallel for reduction(min : step) if (facets_.size() > worth_threads)
   for (Index facet = mesh.interface_facet_count(); facet < mesh.facet_count(); ++facet) {
-    if (const Outside* outside = facets_[facet - mesh.interface_facet_count()].outside) {
-      step = std::min(step, mesh.widths()[mesh.facet_cells()[facet].inner] / outside->signal_speed);
+    if (const Facet& own = facets_[facet - mesh.interface_facet_count()]; own.outside != nullptr && !own.is_guest) {
+      step = std::min(step, mesh.widths()[mesh.facet_cells()[facet].inner] / own.outside->signal_speed);
     }
   }
   return step;
@@ -253,6 +272,7 @@ auto Boundaries<dim>::crossing(const Mesh<dim>& mesh, Index facet, const LocalSt
 
   const Facet& own = facets_[facet - mesh.interface_facet_count()];
   const Outside& outside = *own.outside;
+  if (own.is_guest) return {guest_flux(inner, outside.state.pressure(), normal), false};
   const Primitives<dim>& start = outside.state;
   const double slip_left = start.slip() == Vector<dim>{} ? 0 : std::exp(-outside.friction_rate * time);
   const auto outer =

@@ -17,25 +17,31 @@ class LocalProperties;
 /// nearest place of that boundary that had the facet's phase. So it depends on the start and the present mesh alone,
 /// and not on how facets and contact lines have moved in between. Values that vary are taken at the facet's present
 /// place.
+///
+/// With changes of topology, a phase may come to an open boundary that has none of it outside. As a guest, it leaves at
+/// the pressure of the other phase, and never enters.
 template <int dim>
 class Boundaries {
 public:
   /// One condition for each of the mesh's boundary names. Throws StateError if one of them has no valid state.
   /// `real_diffusivity` is null if that is constant, and else must outlive this.
   Boundaries(std::span<const BoundaryCondition<dim>> conditions, const PcSaft& eos, const Fluid& fluid,
-             const LocalProperties* real_diffusivity = nullptr);
+             const LocalProperties* real_diffusivity = nullptr, bool takes_guests = false);
 
   Boundaries(Boundaries&&) noexcept = default;
   Boundaries& operator=(Boundaries&&) noexcept = default;
   ~Boundaries() = default;
 
-  /// Call at first and after every step. Says so if a phase lies on an open boundary that has no state for it; no step
-  /// may then follow.
+  /// Call at first and after every step. Says so if a phase lies on an open boundary that has no state for it, and may
+  /// not be a guest; no step may then follow.
   [[nodiscard]] std::optional<Stop> follow(const Mesh<dim>& mesh, const MovingZone& zone, const Fields<dim>& fields,
                                            bool renumbered, double time);
 
   /// Takes the values that change in time at another `time`, for the step that follows. Says so if one has no state.
   [[nodiscard]] std::optional<Stop> look_ahead(const Mesh<dim>& mesh, double time);
+
+  /// What an inflow of one phase lets in.
+  [[nodiscard]] Conserved<dim> inflow(Index boundary_id, const Vector<dim>& place, double time) const;
 
   [[nodiscard]] const Walls<dim>& walls() const { return walls_; }
 
@@ -77,20 +83,24 @@ private:
   struct Side {
     BoundaryType type;
     std::array<Part, 2> by_phase;
+    FluidState<dim> inflow{};
     std::optional<BoundaryCondition<dim>> varying{};  ///< without its start; then `by_phase` is as for an outflow
   };
 
   struct Facet {
     const Outside* outside = nullptr;  ///< null at a wall
-    Part* held_part = nullptr;         ///< null unless the pressure is held; only then do the next two count
-    double added_speed = 0;            ///< outward, beyond that of the start
-    double entering_mass = 0;          ///< per area and time
+    bool is_guest = false;
+    Part* held_part = nullptr;  ///< null unless the pressure is held; only then do the next two count
+    double added_speed = 0;     ///< outward, beyond that of the start
+    double entering_mass = 0;   ///< per area and time
 
     [[nodiscard]] double pressure_shift() const;
   };
 
   [[nodiscard]] std::optional<Stop> find_outsides(const Mesh<dim>& mesh, const MovingZone& zone, bool renumbered);
   void measure_backflow(const Mesh<dim>& mesh, const Fields<dim>& fields);
+  /// The phase that lies outside a facet.
+  [[nodiscard]] CellPhase host_of(const Mesh<dim>& mesh, Index facet) const;
   [[nodiscard]] Part& part_of(const Mesh<dim>& mesh, Index facet);
   [[nodiscard]] Side side_of(const BoundaryCondition<dim>& condition) const;
   [[nodiscard]] Outside outside_of(const Conserved<dim>& state, CellPhase phase) const;
@@ -103,6 +113,7 @@ private:
   PcSaft eos_;
   Fluid fluid_;
   const LocalProperties* real_diffusivity_;
+  bool takes_guests_;
   Walls<dim> walls_;
   std::vector<Side> sides_;
   std::vector<Facet> facets_;              ///< from the first boundary facet on

@@ -57,6 +57,9 @@ struct BoundaryCondition {
   std::function<HeldState(const Vector<dim>& place, double time, CellPhase, const PerSpecies& start)> held_at{};
   bool changes_in_time = false;  ///< or else a facet is asked only when it has moved
 
+  /// The one phase of an inflow. Without it, `inflow` tells its own, and `inflow_at` serves either.
+  std::optional<CellPhase> lets_in{};
+
   Wall<dim> wall{};
 
   /// Whether the state outside follows from the one that the run began with.

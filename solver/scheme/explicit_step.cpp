@@ -177,6 +177,10 @@ Index ExplicitStep<dim>::cross_boundary(const StepStart<dim>& start, const Motio
       const Vector<dim> normal = area > 0 ? plan.mean_area_normals[facet] * (1 / area) : mesh.normals()[facet];
       const auto [flux, beyond_spinodal] = start.boundaries.crossing(mesh, facet, inner[i - begin], normal, time);
       boundary_fluxes_[i] = flux.scaled(area * start.dt);
+      // A curved wall gives way a little where a contact line takes its vertices along.
+      if (const double swept = plan.swept_volumes[facet]; swept != 0 && start.boundaries.walls().at(mesh, facet)) {
+        boundary_fluxes_[i].pressure -= inner[i - begin].impedance * swept * normal;
+      }
       sum.add(1, boundary_fluxes_[i]);
       if (beyond_spinodal) ++spinodal_facets;
     }

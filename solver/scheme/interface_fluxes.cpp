@@ -64,12 +64,12 @@ void constrain(const Mesh<dim>& mesh, const Interface<dim>& interface, const Int
     impulses[facet] = held_back;
     for (int corner = 0; corner < dim; ++corner) {
       const Index k = graph.facets[facet][corner];
-      reactions[k] += mesh.corner_weight(facet, corner) * held_back / (dim * interface.vertex_areas()[k]);
+      reactions[k] += interface.share(mesh, facet, corner) * held_back / (dim * interface.vertex_areas()[k]);
     }
   }
   for (const Index facet : mesh.interface_facets()) {
     for (int corner = 0; corner < dim; ++corner) {
-      const double area = mesh.corner_weight(facet, corner) * mesh.areas()[facet] / dim;
+      const double area = interface.share(mesh, facet, corner) * mesh.areas()[facet] / dim;
       impulses[facet] -= area * reactions[graph.facets[facet][corner]];
     }
   }

@@ -102,4 +102,15 @@ template <int dim>
   return flux;
 }
 
+/// For a phase that has none of its kind outside. It leaves against `pressure`, and meets a wall where it would enter.
+template <int dim>
+[[nodiscard]] Flux<dim> guest_flux(const LocalState<dim>& inner, double pressure, const Vector<dim>& normal) {
+  const NormalState inside = along_normal(inner, normal);
+  const FacetFlow flow = flow_at_held_pressure(inside, {inside.density, pressure, 0, inside.sound_speed});
+  if (flow.speed <= 0) return wall_flux(inner, normal);
+  const Primitives<dim>& own = inner.primitives;
+  const double drift = own.density()[0] * mass_fractions(own.density())[1] * dot(own.slip(), normal);
+  return open_flux(inner, Primitives<dim>::from(own.density(), pressure, {}, {}), flow, {0, drift, 0}, normal);
+}
+
 }  // namespace hmm

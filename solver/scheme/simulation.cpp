@@ -4,6 +4,7 @@
 
 #include <cassert>
 
+#include "hmm/solver/scheme/free_energy.hpp"
 #include "hmm/solver/scheme/local_properties.hpp"
 
 namespace hmm {
@@ -20,7 +21,8 @@ Simulation<dim>::Simulation(MovingMesh<dim> mesh, Fields<dim> fields,
       fluid_(eos_, settings.diffusivity),
       properties_(settings.real.follow_the_state() ? std::make_shared<LocalProperties>(eos_, settings.real.coefficients)
                                                    : nullptr),
-      boundaries_(boundaries, eos_, fluid_, settings.real.diffusivity ? properties_.get() : nullptr),
+      boundaries_(boundaries, eos_, fluid_, settings.real.diffusivity ? properties_.get() : nullptr,
+                  moving_.rules().changes),
       cells_(settings.needs_profiles(moving_.mesh().axisymmetric()), settings.real, properties_.get()),
       bulk_(settings, moving_.mesh().axisymmetric()),
       riemann_(model, settings, boundaries) {
@@ -75,7 +77,8 @@ StepReport Simulation<dim>::step(double time, const Planner& plan_motion) {
   std::swap(fields_, update.fields);
   watch.lap(tally_.bulk_seconds);
 
-  report.stop = move_mesh(plan);
+  moving_.move(plan);
+  inspect_mesh(report);
   watch.lap(tally_.mesh_seconds);
 
   evaluate();
@@ -117,25 +120,63 @@ void Simulation<dim>::book(double time, const InterfaceWaves& waves, const Inter
     ++tally_.interface_states;
     tally_.out_of_range_states += answer.outside_training_range;
   }
-  const auto lose = [&](const Vector<dim>& impulse) {
-    const Vector<dim> lost = mesh().metric().of_whole_body(impulse);
-    for (int axis = 0; axis < dim; ++axis) tally_.momentum_outflow[axis].add(lost[axis]);
-  };
-  for (const Flux<dim>& flux : update.boundary_fluxes) {
-    for (const auto a : each_species) tally_.mass_outflow[a].add(flux.mass[a]);
-    lose(flux.total_momentum());
-  }
-  lose(fluxes.boundary_impulse + update.lost_momentum);
+  for (const Flux<dim>& flux : update.boundary_fluxes) book_outflow(flux.mass, flux.total_momentum());
+  book_outflow({}, fluxes.boundary_impulse + update.lost_momentum);
 }
 
 template <int dim>
-std::optional<Stop> Simulation<dim>::move_mesh(const MotionPlan<dim>& plan) {
-  moving_.move(plan);
-  const MeshEvents events = moving_.inspect({fields_.arrays(), species_count});
+void Simulation<dim>::book_outflow(const PerSpecies& mass, const Vector<dim>& momentum) {
+  for (const auto a : each_species) tally_.mass_outflow[a].add(mass[a]);
+  const Vector<dim> lost = mesh().metric().of_whole_body(momentum);
+  for (int axis = 0; axis < dim; ++axis) tally_.momentum_outflow[axis].add(lost[axis]);
+}
+
+template <int dim>
+EventPhysics<dim> Simulation<dim>::event_physics() const {
+  const auto energy = [this](std::span<const double> values, const Vector<dim>& place) {
+    Conserved<dim> state;
+    Conserved<dim>::for_each_field(state, [&](const FieldId& field, double& x) { x = values[field.index]; });
+    if (!eos_.in_range(state.density)) return 0.0;
+    const EosState eos = eos_.state(state.density);
+    return free_energy_density(eos_, state.fluid_state(), eos.pressure, eos.mu_residual,
+                               dot(settings_.gravity, resized<3>(mesh().metric().of_whole_body(place))));
+  };
+  const auto entering = [this](Index boundary_id, const Vector<dim>& place) {
+    const Conserved<dim> state = boundaries_.inflow(boundary_id, place, tally_.time);
+    std::vector<double> values;
+    Conserved<dim>::for_each_field(state, [&](const FieldId& /*field*/, double x) { values.push_back(x); });
+    return values;
+  };
+  return {energy, entering};
+}
+
+template <int dim>
+StepReport Simulation<dim>::settle() {
+  StepReport report;
+  if (!moving_.wear().inspection_is_due()) return report;
+  Stopwatch watch;
+  inspect_mesh(report);
+  watch.lap(tally_.mesh_seconds);
+  evaluate();
+  return report;
+}
+
+template <int dim>
+void Simulation<dim>::inspect_mesh(StepReport& report) {
+  MeshEvents events = moving_.inspect({fields_.arrays(), species_count, dim}, event_physics());
   tally_.remesh_operations += events.operations;
+  tally_.event_seconds += events.event_seconds;
+  tally_.mesh_seconds -= events.event_seconds;
+  for (const TopologyEvent& event : events.events) {
+    tally_.trimmed_places += event.kind == TopologyEvent::Kind::trim;
+    if (event.outflow.empty()) continue;
+    book_outflow({event.outflow[0], event.outflow[1]},
+                 Vector<dim>::of([&](int axis) { return event.outflow[species_count + axis]; }));
+  }
+  report.events = std::move(events.events);
   const auto stranded = boundaries_.follow(mesh(), moving_.zone(), fields_, events.operations > 0, tally_.time);
   bulk_.remeshed(events.changed_cells, events.renumbered);
-  return events.stop ? events.stop : stranded;
+  report.stop = events.stop ? events.stop : stranded;
 }
 
 template <int dim>

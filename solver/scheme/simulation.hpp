@@ -15,8 +15,9 @@ struct StepReport {
   std::optional<Stop> stop;
   /// The interface's problems if the step was taken, or else none. Valid until the next step.
   std::span<const RiemannProblem> problems{};
-  PerSpecies evaporated{};    ///< the masses that crossed from liquid to vapor
-  double interface_area = 0;  ///< before the step
+  PerSpecies evaporated{};              ///< the masses that crossed from liquid to vapor
+  double interface_area = 0;            ///< before the step
+  std::vector<TopologyEvent> events{};  ///< after it
 };
 
 /// The moving-mesh finite-volume method. The interface is made of mesh facets, so no cell holds both phases.
@@ -38,6 +39,13 @@ public:
 
   /// The same with a given displacement of each vertex of the moving zone, for a mesh without an interface.
   [[nodiscard]] StepReport advance_to(double time, std::span<const Vector<dim>> displacements);
+
+  /// Makes an inspection that is due before the first step, as one is for a new run with changes of topology. It may
+  /// change `stable_step`.
+  [[nodiscard]] StepReport settle();
+
+  /// Notes that the caller has made a step shorter than its case asks for.
+  void count_shortened_step() { ++tally_.shortened_steps; }
 
   /// Frees what only a step needs, for a caller that is about to need memory itself.
   void release_memory() { bulk_.release_memory(); }
@@ -64,7 +72,10 @@ private:
 
   void book(double time, const InterfaceWaves& waves, const InterfaceFluxes<dim>& fluxes,
             const CellUpdate<dim>& update);
-  std::optional<Stop> move_mesh(const MotionPlan<dim>& plan);
+  void book_outflow(const PerSpecies& mass, const Vector<dim>& momentum);
+  /// Sets the report's stop and events.
+  void inspect_mesh(StepReport& report);
+  [[nodiscard]] EventPhysics<dim> event_physics() const;
   void evaluate();
   [[nodiscard]] std::string describe(Index cell, const Conserved<dim>& state) const;
 

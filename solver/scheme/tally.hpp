@@ -34,6 +34,8 @@ struct Tally {
   std::int64_t slip_limited_cell_steps = 0;
   std::int64_t first_order_cell_steps = 0;        ///< redone at first order, since second order left the physical range
   std::int64_t clamped_viscosity_cell_steps = 0;  ///< denser than the real viscosity's fit reaches
+  std::int64_t trimmed_places = 0;   ///< thin edges and slivers that events have cut off, with no change of topology
+  std::int64_t shortened_steps = 0;  ///< shorter than the case asks for, to get through such events
 
   PerSpeciesOf<CompensatedSum> mass_outflow{};
   std::array<CompensatedSum, 3> momentum_outflow{};  ///< with the boundary's forces, and less the weight
@@ -41,6 +43,7 @@ struct Tally {
   double bulk_seconds = 0;
   double model_seconds = 0;
   double mesh_seconds = 0;
+  double event_seconds = 0;
 };
 
 /// Books the time since the last lap to an account.

@@ -1,6 +1,7 @@
 #include "hmm/solver/scheme/totals.hpp"
 
 #include "hmm/solver/scheme/eos_block.hpp"
+#include "hmm/solver/scheme/free_energy.hpp"
 
 namespace hmm {
 namespace {
@@ -47,18 +48,14 @@ Totals block_totals(const Simulation<dim>& simulation, Index begin, Index end) {
     phase.volume += volume;
     phase.pressure += volume * eos.pressure[cell - begin];
     phase.position += volume * of_body(mesh.centroids()[cell]);
-    // The Helmholtz energy is the sum of rho_a mu_a, less the pressure.
-    double energy = -eos.pressure[cell - begin];
     for (const auto a : each_species) {
-      const double density = state.density[a];
-      phase.mass[a] += volume * density;
-      phase.momentum[a] += volume * density * of_body(state.velocity[a]);
-      const double ideal = density > 0 ? simulation.eos().specific_rt()[a] * std::log(density) : 0;
-      energy += density * (eos.mu_residual[a][cell - begin] + ideal + 0.5 * dot(state.velocity[a], state.velocity[a]));
+      phase.mass[a] += volume * state.density[a];
+      phase.momentum[a] += volume * state.density[a] * of_body(state.velocity[a]);
     }
-    energy -=
-        (state.density[0] + state.density[1]) * dot(simulation.settings().gravity, of_body(mesh.centroids()[cell]));
-    sums.free_energy += volume * energy;
+    const PerSpecies mu_residual{eos.mu_residual[0][cell - begin], eos.mu_residual[1][cell - begin]};
+    const double fall = dot(simulation.settings().gravity, of_body(mesh.centroids()[cell]));
+    sums.free_energy +=
+        volume * free_energy_density(simulation.eos(), state, eos.pressure[cell - begin], mu_residual, fall);
   }
   return sums;
 }

@@ -1,5 +1,6 @@
 """Small case files for tests of hmm-run, and what they leave behind."""
 
+import csv
 import json
 from pathlib import Path
 from xml.etree import ElementTree
@@ -73,3 +74,12 @@ def table(file: Path):
 
 def history_of(folder: Path):
     return table(folder / "history.csv")
+
+
+def events_of(folder: Path):
+    with (folder / "events.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def bodies_of(folder: Path):
+    return table(folder / "bodies.csv")

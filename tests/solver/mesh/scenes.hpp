@@ -32,14 +32,14 @@ MovingMesh<dim> movable(const Domain& domain, std::vector<PhaseRegion> regions) 
 template <int dim>
 MovingMesh<dim> graded(const Domain& domain, std::vector<PhaseRegion> regions, double interface_size) {
   regions.insert(regions.begin(), vapor(shapes::Everywhere{}));
-  return MovingMesh<dim>(Mesh<dim>(fit_interface(domain, regions, Refinement{interface_size}).mesh), {},
+  return MovingMesh<dim>(Mesh<dim>(fit_interface(domain, regions, {Refinement{interface_size}}).mesh), {},
                          Grading<dim>(interface_size, domain.mesh));
 }
 
 /// Built anew, as after a restart.
 template <int dim>
 MovingMesh<dim> restored(const MovingMesh<dim>& moving) {
-  return MovingMesh<dim>(Mesh<dim>(moving.mesh().state()), moving.wear(), moving.grading());
+  return MovingMesh<dim>(Mesh<dim>(moving.mesh().state()), moving.wear(), moving.grading(), moving.upkeep());
 }
 
 /// From -half_width to half_width along each axis.

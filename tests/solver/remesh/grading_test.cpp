@@ -115,7 +115,7 @@ TEST(GradedMeshFile, RefinesAPhysicalGroupAndReturnsToItsOwnSizes) {
 
 TEST(GradedBox, ThatWouldBeTooLargeIsRefusedBeforeItIsMade) {
   const std::array regions{vapor(Everywhere{}), liquid(Ball{{}, 0.5})};
-  EXPECT_THROW(fit_interface(cube(3, 0.5), regions, Refinement{1e-4}), InputError);
+  EXPECT_THROW(fit_interface(cube(3, 0.5), regions, {Refinement{1e-4}}), InputError);
 }
 
 }  // namespace

@@ -53,7 +53,7 @@ struct Flow {
   [[nodiscard]] Simulation<dim> start(InterfaceSolver& solver = closure()) const {
     const shapes::Box cube{{0, 0, 0}, {side, side, side}};
     const Domain coarse = domain ? *domain : box_domain(dim, cube, side / cells_across);
-    Mesh<dim> mesh(fit_interface(coarse, regions, refinement).mesh);
+    Mesh<dim> mesh(fit_interface(coarse, regions, {refinement}).mesh);
     std::optional<Grading<dim>> grading;
     if (refinement) grading.emplace(refinement->interface_size, coarse.mesh);
     Fields<dim> fields(mesh.cell_count());
@@ -62,7 +62,8 @@ struct Flow {
     }
     const auto boundaries = conditions(mesh, fields);
     const MovingVertices moving = all_vertices_move ? MovingVertices::all : MovingVertices::near_interface;
-    return {MovingMesh<dim>(std::move(mesh), {}, grading, moving), std::move(fields), boundaries, settings, solver};
+    return {MovingMesh<dim>(std::move(mesh), {}, grading, {.moving = moving}), std::move(fields), boundaries, settings,
+            solver};
   }
 };
 
