@@ -157,7 +157,9 @@ std::vector<BoundaryCondition<dim>> conditions_of(const Case& input, const Flow<
         condition.lets_in = phase_let_in<dim>(boundary.inflow, starting_facets(start.mesh, start.fields, side), eos);
       }
       auto facets = starting_facets(flow.mesh, flow.fields, side);
-      for (StartingFacet<dim>& facet : facets) facet.phase = condition.lets_in.value_or(facet.phase);
+      for (StartingFacet<dim>& facet : facets) {
+        if (input.topology.changes) facet.phase = condition.lets_in.value_or(facet.phase);
+      }
       try_out<dim>(condition, facets, tally.time, input.end);
     }
     if (boundary.type == BoundaryType::pressure) condition = held_condition<dim>(boundary, eos);

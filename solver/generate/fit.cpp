@@ -6,6 +6,7 @@
 #include "hmm/solver/generate/refine.hpp"
 #include "hmm/solver/generate/regions.hpp"
 #include "hmm/solver/mesh/connectivity.hpp"
+#include "hmm/solver/remesh/manifold.hpp"
 #include "hmm/solver/remesh/moving_mesh.hpp"
 #include "hmm/solver/remesh/operations.hpp"
 #include "hmm/solver/remesh/repair.hpp"
@@ -67,6 +68,7 @@ public:
     const std::vector<Sliver> slivers = find_slivers();
     for (Index surface = 0; surface < std::ssize(surfaces_); ++surface) cut(surface);
     paint_shapes();
+    if (changes_topology) close_pinches<dim>(mesh_);
     if (grading_) grade();
     // A repair keeps the volume rather than the shape, so vertices are put back on the surfaces after it.
     for (int round = 0; round < 3; ++round) {

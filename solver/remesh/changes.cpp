@@ -28,12 +28,26 @@ struct Surroundings {
   bool keeps_own_body = false;
   bool on_wall = false;
   bool on_open_boundary = false;
+  /// Whether the rest of the boundary that adjoins it, short of the axis, has the liquid and the vapor.
+  std::array<bool, 2> borders_on{};
+
+  /// Whether a contact line appears or disappears.
+  [[nodiscard]] bool changes_contact() const {
+    return (on_wall || on_open_boundary) && !(borders_on[0] && borders_on[1]);
+  }
 };
 
 template <int dim>
 Surroundings surroundings(const Mesh<dim>& mesh, const Bodies<dim>& bodies, const TopologyRules& rules,
                           const std::set<Index>& cavity) {
   Surroundings around;
+  const auto look_along_boundary = [&](Index vertex) {
+    for (const Index entry : mesh.boundary_around(vertex)) {
+      const Index cell = BoundarySide::of(entry).cell;
+      if (cavity.contains(cell) || mesh.on_axis(mesh.facet_of(entry))) continue;
+      around.borders_on[static_cast<int>(mesh.phases()[cell])] = true;
+    }
+  };
   for (const Index cell : cavity) {
     for (const Link link : mesh.cell_links()[cell]) {
       if (link.in_bulk()) {
@@ -42,11 +56,19 @@ Surroundings surroundings(const Mesh<dim>& mesh, const Bodies<dim>& bodies, cons
         around.gaining_bodies.push_back(bodies.of(inner == cell ? outer : inner));
       } else if (!mesh.on_axis(link.facet())) {
         (rules.at(mesh.boundary_id(link.facet())).open ? around.on_open_boundary : around.on_wall) = true;
+        for (const Index vertex : mesh.facet_vertices()[link.facet()]) look_along_boundary(vertex);
       }
     }
   }
   sort_unique(around.gaining_bodies);
   return around;
+}
+
+template <int dim>
+Vector<dim> middle_of(const Mesh<dim>& mesh, std::span<const Index> cells) {
+  Vector<dim> sum{};
+  for (const Index cell : cells) sum += mesh.centroids()[cell];
+  return sum / static_cast<double>(cells.size());
 }
 
 /// The interface's area, less cosine x the wetted area.
@@ -124,14 +146,26 @@ bool Changes<dim>::is_near_an_event(const Point& place, double size) const {
 }
 
 template <int dim>
+bool Changes<dim>::flows_out(Index boundary_id) const {
+  double outflow = 0;
+  for (const Index facet : mesh_.boundary_facets()) {
+    for (std::size_t axis = 0; axis < fields_.momenta && mesh_.boundary_id(facet) == boundary_id; ++axis) {
+      const double momentum = fields_.arrays[fields_.densities + axis][mesh_.facet_cells()[facet].inner];
+      outflow += mesh_.areas()[facet] * momentum * mesh_.normals()[facet].components[axis];
+    }
+  }
+  return outflow > 0;
+}
+
+template <int dim>
 void Changes<dim>::open_inlets() {
   for (Index id = 0; id < std::ssize(mesh_.boundary_names()); ++id) {
     const std::vector<Index> cells = sites().blocked_inlet(id);
-    if (cells.empty()) continue;
-    const std::set<Index> cavity = sites().cavity(MeshEditor<dim>(mesh_), cells, {}, 0);
+    if (cells.empty() || (!physics_.at_start && flows_out(id))) continue;
+    const Point center = middle_of(mesh_, cells);
+    const std::set<Index> cavity =
+        sites().cavity(MeshEditor<dim>(mesh_), cells, center, dim == 1 ? 0.9 * sites().size_of(cells[0]) : 0);
     if (cavity.empty()) continue;
-    Point center{};
-    for (const Index cell : cells) center += mesh_.centroids()[cell] / static_cast<double>(cells.size());
     Surgery<dim> surgery(mesh_);
     surgery.hand_over(cavity);
     commit(surgery, cavity, {.center = center, .through_boundary = true, .inlet = id});
@@ -147,9 +181,7 @@ void Changes<dim>::remove_small_bodies(const InterfaceGraph<dim>& graph) {
     const std::set<Index> cavity(cells.begin(), cells.end());
     // An event before may have left this number to a body that fills its part of the domain.
     if (cells.empty() || surroundings(mesh_, bodies_, rules_, cavity).gaining_bodies.empty()) continue;
-    Point center{};
-    for (const Index cell : cells) center += mesh_.centroids()[cell] / static_cast<double>(cells.size());
-    commit(operate(cavity, {}), cavity, {center});
+    commit(operate(cavity, {}), cavity, {middle_of(mesh_, cells)});
   }
 }
 
@@ -252,7 +284,7 @@ void Changes<dim>::commit(const Surgery<dim>& surgery, const std::set<Index>& ca
   const CellPhase losing = mesh_.phases()[*cavity.begin()];
   const Index loser = bodies_.of(*cavity.begin());
   const Surroundings around = surroundings(mesh_, bodies_, rules_, cavity);
-  const bool changes_shape = changes_characteristic(MeshEditor<dim>(mesh_), cavity);
+  const bool changes_shape = around.changes_contact() || changes_characteristic(MeshEditor<dim>(mesh_), cavity);
   refill.through_boundary |= !around.keeps_own_body && around.on_open_boundary;
   event.moved.assign(fields_.densities, 0);
   for (std::size_t a = 0; a < fields_.densities; ++a) {

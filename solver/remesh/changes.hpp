@@ -38,6 +38,7 @@ private:
   [[nodiscard]] EventSites<dim> sites() const { return {mesh_, *grading_, rules_}; }
   [[nodiscard]] bool is_near_an_event(const Point& place, double size) const;
 
+  [[nodiscard]] bool flows_out(Index boundary_id) const;
   void open_inlets();
   void remove_small_bodies(const InterfaceGraph<dim>& graph);
   void break_thin_places(std::span<const Index> vertices);

@@ -125,6 +125,26 @@ std::vector<Index> cells_to_close(const MeshEditor<dim>& mesh, Index vertex, Ind
   return Star<dim>(mesh, vertex, gaining, cavity).cells_to_close();
 }
 
+/// The phase gains that needs fewer cells. Lest two vertices undo each other for ever, from some pass on only one may.
+template <int dim>
+void close_pinches(MeshEditor<dim>& mesh) {
+  constexpr int free_passes = 3;
+  for (int pass = 0, painted = 1; std::exchange(painted, 0) > 0; ++pass) {
+    for (Index vertex = 0; vertex < mesh.vertex_count(); ++vertex) {
+      if (!mesh.on_interface(vertex)) continue;
+      const std::vector<Index> to_liquid = cells_to_close(mesh, vertex, MeshEditor<dim>::liquid, {});
+      if (to_liquid.empty()) continue;
+      const std::vector<Index> to_vapor = cells_to_close(mesh, vertex, MeshEditor<dim>::vapor, {});
+      const bool dries = pass < free_passes && to_vapor.size() < to_liquid.size();
+      const Index gaining = dries ? MeshEditor<dim>::vapor : MeshEditor<dim>::liquid;
+      const auto has_phase = [&](Index cell) { return mesh.cell(cell).material == gaining; };
+      const Index label = mesh.cell(*std::ranges::find_if(mesh.star(vertex), has_phase)).label;
+      for (const Index cell : dries ? to_vapor : to_liquid) mesh.paint(cell, gaining, label);
+      ++painted;
+    }
+  }
+}
+
 /// The characteristic is vertices - edges + triangles - tetrahedra. The losing phase keeps a face of the cavity that
 /// its other cells have too, and the gaining phase had one already that its own cells have.
 template <int dim>
@@ -156,6 +176,9 @@ bool changes_characteristic(const MeshEditor<dim>& mesh, const std::set<Index>& 
 template std::vector<Index> cells_to_close(const MeshEditor<1>&, Index, Index, const std::set<Index>&);
 template std::vector<Index> cells_to_close(const MeshEditor<2>&, Index, Index, const std::set<Index>&);
 template std::vector<Index> cells_to_close(const MeshEditor<3>&, Index, Index, const std::set<Index>&);
+template void close_pinches(MeshEditor<1>&);
+template void close_pinches(MeshEditor<2>&);
+template void close_pinches(MeshEditor<3>&);
 template bool changes_characteristic(const MeshEditor<1>&, const std::set<Index>&);
 template bool changes_characteristic(const MeshEditor<2>&, const std::set<Index>&);
 template bool changes_characteristic(const MeshEditor<3>&, const std::set<Index>&);

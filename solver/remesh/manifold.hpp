@@ -14,6 +14,11 @@ template <int dim>
 [[nodiscard]] std::vector<Index> cells_to_close(const MeshEditor<dim>& mesh, Index vertex, Index gaining,
                                                 const std::set<Index>& cavity);
 
+/// Paints a few cells wherever two surfaces touch in a vertex or an edge, or one touches the boundary so. Each takes
+/// the label of a cell of its new phase nearby.
+template <int dim>
+void close_pinches(MeshEditor<dim>& mesh);
+
 /// Whether handing `cavity` to the other phase would change the Euler characteristic of either.
 template <int dim>
 [[nodiscard]] bool changes_characteristic(const MeshEditor<dim>& mesh, const std::set<Index>& cavity);

@@ -22,6 +22,7 @@ constexpr double inspection_loss = 0.25;
 /// Chords come and go with the facets' normals. Sizes grow back by at most this factor at a time, or they would
 /// flicker.
 constexpr double size_recovery = 1.15;
+constexpr int steps_per_recovery = 16;
 /// Of events in one inspection. What is left waits for the next.
 constexpr int most_rounds = 3;
 /// A vertex loses this share of its distance from a curved wall for each edge length that the contact lines travel.
@@ -123,6 +124,10 @@ void MovingMesh<dim>::move(const MotionPlan<dim>& plan) {
   mesh_.move(zone(), plan.vertices, plan.volumes);
   parts_.interface.measure(mesh_);
   wear_.travel += std::max(plan.farthest_move, plan.largest_loss * (MeshWear::inspection_travel / inspection_loss));
+  // Once the last interface has gone, its fine cells grow back over many steps, so that its waves can leave first.
+  if (mesh_.interface_facet_count() == 0 && wear_.travel_since_grading > 0) {
+    wear_.travel += MeshWear::inspection_travel / steps_per_recovery;
+  }
 }
 
 /// The pace is that of the contact lines, so a wall beside fluid at rest stays as it is.
@@ -144,8 +149,8 @@ MeshEvents MovingMesh<dim>::inspect(FieldArrays fields, const EventPhysics<dim>&
 
   MeshEvents events;
   const bool regrades = grading_ && wear_.travel_since_grading >= MeshWear::grading_travel;
-  const bool repaired = regrades ? repair_cells(regrade(*grading_, size_recovery), fields, events)
-                                 : repair_cells(zone().cells, fields, events);
+  const bool repaired =
+      regrades ? repair_cells(regrade(*grading_), fields, events) : repair_cells(zone().cells, fields, events);
   if (repaired) catch_up(fields, events);
   if (rules_.changes || !interface().contacts().empty()) make_events(fields, physics, events);
   std::erase_if(events.changed_cells, [&](Index cell) { return cell >= mesh_.cell_count(); });
@@ -169,10 +174,10 @@ void MovingMesh<dim>::make_events(FieldArrays fields, const EventPhysics<dim>& p
     plan_ = MotionPlan<dim>(mesh_);
     repair_cells(changed, fields, events);
     catch_up(fields, events);
-    // Without an interface nothing travels, so the sizes would never recover; and a new one has not been graded for.
+    // The sizes have yet to follow an interface that is new, or gone.
     const auto enters = [](const TopologyEvent& event) { return event.kind == TopologyEvent::Kind::enter; };
-    if (grading_ && (mesh_.interface_facet_count() == 0 || std::ranges::any_of(changes.events(), enters))) {
-      if (repair_cells(regrade(*grading_, HUGE_VAL), fields, events)) catch_up(fields, events);
+    if (mesh_.interface_facet_count() == 0 || std::ranges::any_of(changes.events(), enters)) {
+      wear_.travel_since_grading = MeshWear::grading_travel;
     }
     return true;
   };
@@ -182,7 +187,7 @@ void MovingMesh<dim>::make_events(FieldArrays fields, const EventPhysics<dim>& p
 }
 
 template <int dim>
-std::vector<Index> MovingMesh<dim>::regrade(const Grading<dim>& grading, double most_growth) {
+std::vector<Index> MovingMesh<dim>::regrade(const Grading<dim>& grading) {
   wear_.travel_since_grading = 0;
   std::vector<Vector<dim>> surface;
   for (const Index vertex : interface().graph().vertices) surface.push_back(mesh_.vertices()[vertex]);
@@ -190,13 +195,14 @@ std::vector<Index> MovingMesh<dim>::regrade(const Grading<dim>& grading, double 
   if (rules_.changes) {
     refine_thin_places<dim>(mesh_, grading, rules_, sizes);
     std::ranges::transform(sizes, mesh_.sizes(), sizes.begin(),
-                           [&](double size, double before) { return std::min(size, most_growth * before); });
+                           [&](double size, double before) { return std::min(size, size_recovery * before); });
   }
 
   std::vector<Index> vertices;
   for (Index vertex = 0; vertex < mesh_.vertex_count(); ++vertex) {
     if (sizes[vertex] != mesh_.sizes()[vertex]) vertices.push_back(vertex);
   }
+  if (surface.empty() && !vertices.empty()) wear_.travel_since_grading = MeshWear::grading_travel;
   mesh_.set_sizes(std::move(sizes));
   std::vector<Index> affected;
   std::ranges::set_union(vertices, zone().vertices, std::back_inserter(affected));

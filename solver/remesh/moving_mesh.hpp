@@ -87,7 +87,7 @@ private:
 
   [[nodiscard]] Parts find_parts() const;
   /// Returns the zone's cells, and those that have a corner with a new size.
-  [[nodiscard]] std::vector<Index> regrade(const Grading<dim>& grading, double most_growth);
+  [[nodiscard]] std::vector<Index> regrade(const Grading<dim>& grading);
   /// Among `cells`, if any of them is in urgent need. Returns whether that changed the mesh.
   bool repair_cells(std::span<const Index> cells, FieldArrays fields, MeshEvents& events);
   /// Follows any change of the mesh's cells.

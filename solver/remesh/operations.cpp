@@ -320,45 +320,43 @@ auto Operations<dim>::conserving(Edit edit) const -> std::optional<Proposal> {
     return result;
   };
 
-  const auto gradient_of = [&](Index phase) {
-    Point gradient{};
-    for (const auto& cell : edit.added) {
-      if (cell.material != phase || !cell.has(edit.vertex)) continue;
-      gradient += metric.volume_gradient<dim>(mesh_.corners(cell, edit), cell.corner_of(edit.vertex));
-    }
-    return gradient;
-  };
-
   auto gain = gains();
   const bool both_phases = before[0] > 0 && before[1] > 0;
-  // On a curved wall the sum of the volumes changes too, and the vertex gives way across the wall.
-  const auto changes_domain = [&] { return std::abs(gain[0] + gain[1]) > 100 * exact * (before[0] + before[1]); };
-  if (edit.vertex != Editor::outside && changes_domain()) {
-    const Freedom<dim> along_wall = mesh_.freedom(edit.vertex);
-    if (along_wall.follows_curves() && !along_wall.pinned()) {
-      const Freedom<dim> across = mesh_.freedom_off_curves(edit.vertex);
-      for (int shift = 0; shift < 6 && changes_domain(); ++shift) {
-        const Point normal = across.allowed(gradient_of(Editor::liquid) + gradient_of(Editor::vapor));
-        const Point tangent = both_phases ? along_wall.allowed(gradient_of(Editor::liquid)) : Point{};
-        Point step = -(gain[0] + gain[1]) / dot(normal, normal) * normal;
-        if (both_phases) step -= (gain[0] + dot(gradient_of(Editor::liquid), step)) / dot(tangent, tangent) * tangent;
-        if (!(norm(step) < largest_correction * edit.size)) return std::nullopt;
-        edit.position += step;
-        gain = gains();
-      }
-    }
-  }
-  const int shifts = !both_phases || edit.vertex == Editor::outside ? 0 : metric.axisymmetric ? 6 : 1;
-  for (int shift = 0; shift < shifts && std::abs(gain[0]) > exact * before[0]; ++shift) {
-    const Point gradient = mesh_.freedom(edit.vertex).allowed(gradient_of(Editor::liquid));
-    if (!(std::abs(gain[0]) < largest_correction * edit.size * norm(gradient))) break;
-    edit.position -= gain[0] / dot(gradient, gradient) * gradient;
+  const bool movable = edit.vertex != Editor::outside;
+  const bool bends_wall = movable && std::abs(gain[0] + gain[1]) > 10 * exact * (before[0] + before[1]) &&
+                          mesh_.freedom(edit.vertex).follows_curves() && !mesh_.freedom(edit.vertex).pinned();
+  const int shifts = !movable || (!both_phases && !bends_wall) ? 0 : metric.axisymmetric ? 6 : 1;
+  for (int count = 0; count < shifts && (bends_wall || std::abs(gain[0]) > exact * before[0]); ++count) {
+    const Point shift = restoring_shift(edit, gain, both_phases, bends_wall);
+    if (!(norm(shift) < largest_correction * edit.size)) break;
+    edit.position += shift;
     gain = gains();
   }
   for (const int phase : {0, 1}) {
     if (!(std::abs(gain[phase]) <= nearly_exact * before[phase])) return std::nullopt;
   }
   return measured(std::move(edit));
+}
+
+/// Along the boundary it restores the liquid's volume. On a curved wall the sum of both changes too, and a shift across
+/// the wall restores that.
+template <int dim>
+auto Operations<dim>::restoring_shift(const Edit& edit, const std::array<double, 2>& gains, bool both_phases,
+                                      bool bends_wall) const -> Point {
+  std::array<Point, 2> gradients{};
+  for (const auto& cell : edit.added) {
+    if (cell.ghost() || !cell.has(edit.vertex) || (cell.material == Editor::vapor && !bends_wall)) continue;
+    gradients[cell.material] +=
+        mesh_.base().metric().template volume_gradient<dim>(mesh_.corners(cell, edit), cell.corner_of(edit.vertex));
+  }
+  Point along = mesh_.freedom(edit.vertex).allowed(gradients[0]);
+  if (!bends_wall) return -(gains[0] / dot(along, along) * along);
+
+  const Point across = mesh_.freedom_off_curves(edit.vertex).allowed(gradients[0] + gradients[1]);
+  const Point shift = -(gains[0] + gains[1]) / dot(across, across) * across;
+  if (!both_phases) return shift;
+  along -= dot(along, across) / dot(across, across) * across;
+  return shift - (gains[0] + dot(gradients[0], shift)) / dot(gradients[0], along) * along;
 }
 
 template <int dim>

@@ -71,6 +71,8 @@ private:
   void include_star(Edit& edit, Index vertex) const;
   [[nodiscard]] bool opens_thin_wall(const Edit& edit) const;
   [[nodiscard]] std::optional<Proposal> conserving(Edit edit) const;
+  [[nodiscard]] Point restoring_shift(const Edit& edit, const std::array<double, 2>& gains, bool both_phases,
+                                      bool bends_wall) const;
 
   const Editor& mesh_;
 };

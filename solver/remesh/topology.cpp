@@ -157,7 +157,19 @@ private:
     // Across the axis, the interface meets itself.
     const auto on_axis = [&](Index entry) { return mesh_.on_axis(mesh_.facet_of(entry)); };
     if (std::ranges::all_of(mesh_.boundary_around(b), on_axis)) return touching(phase, place);
+    if (is_beside_contact_line(a)) return std::nullopt;
     return change(Kind::boundary, "the interface reaches the boundary", place);
+  }
+
+  /// There the wall is close by at any contact angle but a right one.
+  [[nodiscard]] bool is_beside_contact_line(Index vertex) const {
+    const auto is_contact = [&](Index other) {
+      const auto off_axis = [&](Index entry) { return !mesh_.on_axis(mesh_.facet_of(entry)); };
+      return slots_[other] >= 0 && std::ranges::any_of(mesh_.boundary_around(other), off_axis);
+    };
+    return std::ranges::any_of(mesh_.cells_around(vertex), [&](Index cell) {
+      return std::ranges::any_of(mesh_.cell_vertices()[cell], is_contact);
+    });
   }
 
   const Mesh<dim>& mesh_;

@@ -43,6 +43,8 @@ struct EventPhysics {
   std::function<double(std::span<const double> values, const Vector<dim>& place)> energy{};
   /// What an inflow lets in. If unset, the cells keep their values.
   std::function<std::vector<double>(Index boundary_id, const Vector<dim>& place)> entering{};
+  /// Later, the other phase may be on its way out through an inflow, which then does not open.
+  bool at_start = true;
 };
 
 }  // namespace hmm

@@ -147,7 +147,7 @@ EventPhysics<dim> Simulation<dim>::event_physics() const {
     Conserved<dim>::for_each_field(state, [&](const FieldId& /*field*/, double x) { values.push_back(x); });
     return values;
   };
-  return {energy, entering};
+  return {energy, entering, tally_.steps == 0};
 }
 
 template <int dim>

@@ -7,6 +7,26 @@
 #include "hmm/solver/scheme/viscous_stress.hpp"
 
 namespace hmm {
+namespace {
+
+/// A cell with two facets has too few neighbors. A tetrahedron with one has just enough, and its centroid lies one
+/// width off the plane of theirs if it is regular. Much closer, its own velocity would feed on the gradient and run
+/// away.
+template <int dim>
+bool lacks_a_gradient(const Mesh<dim>& mesh, Index cell) {
+  constexpr double least_height = 0.75;
+  simplex::FacetCorners<dim> neighbors;
+  int count = 0;
+  for (const Link link : mesh.cell_links()[cell]) {
+    if (link.in_bulk()) neighbors[count++] = mesh.centroids()[link.cell()];
+  }
+  if (count < dim || dim < 3) return count < dim;
+  const Vector<dim> normal = simplex::area_normal(neighbors);
+  const double height = dot(mesh.centroids()[cell] - neighbors[0], normal) / (least_height * mesh.widths()[cell]);
+  return height * height < dot(normal, normal);
+}
+
+}  // namespace
 
 /// Regular cells of width w lie dim w apart, and are stable up to 3/8 dim rho w^2 / eta. Half of that leaves room for
 /// poor ones.
@@ -50,12 +70,10 @@ Vector<dim> ViscousStep<dim>::add_to(Fields<dim>& next, const BulkStep<dim>& ste
   return -std::accumulate(block_sums_.begin(), block_sums_.end(), Vector<dim>{});
 }
 
-/// A cell with two facets has too few neighbors for a gradient, and takes the mean of those that have enough.
+/// A cell without a sound gradient takes the mean of its neighbors that have one.
 template <int dim>
 void ViscousStep<dim>::mend_corners(const Mesh<dim>& mesh) {
-  const auto is_corner = [&](Index cell) {
-    return std::ranges::count_if(mesh.cell_links()[cell], &Link::in_bulk) < dim;
-  };
+  const auto is_corner = [&](Index cell) { return mesh.has_facet(cell) && lacks_a_gradient(mesh, cell); };
   const auto mend = [&](Index cell, Index facet) {
     const auto& links = mesh.cell_links()[cell];
     // Only its first facet mends it, so no two threads do.
@@ -67,7 +85,8 @@ void ViscousStep<dim>::mend_corners(const Mesh<dim>& mesh) {
       for (int axis = 0; axis < dim; ++axis) sum[axis] += shears_[link.cell()].slopes[axis];
       ++count;
     }
-    for (int axis = 0; axis < dim && count > 0; ++axis) shears_[cell].slopes[axis] = sum[axis] / count;
+    if (count == 0 && dim < 3) return;
+    for (int axis = 0; axis < dim; ++axis) shears_[cell].slopes[axis] = sum[axis] / std::max(count, 1.0);
   };
   for_each_index(mesh.facet_count(), [&](Index facet) {
     const auto [inner, outer] = mesh.facet_cells()[facet];

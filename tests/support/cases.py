@@ -56,9 +56,10 @@ def summary_of(folder: Path):
     return json.loads((folder / "summary.json").read_text())
 
 
-def frames_of(folder: Path, series="solution"):
+def frames_of(folder: Path, series="solution", since=0):
     entries = ElementTree.parse(folder / f"{series}.pvd").iter("DataSet")
-    return [(float(entry.get("timestep")), meshio.read(folder / entry.get("file"))) for entry in entries]
+    files = [(float(entry.get("timestep")), folder / entry.get("file")) for entry in entries]
+    return [(time, meshio.read(file)) for time, file in files if time >= since]
 
 
 def volumes_of(frame):

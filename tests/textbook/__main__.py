@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from . import buoyancy, capillarity, channels, droplets, molecular, spheres
+from . import buoyancy, capillarity, channels, droplets, life, molecular, spheres
 from .bench import Bench
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -32,6 +32,12 @@ PROBLEMS = {
     "paper-droplet": (droplets.paper_droplet, (5, 8)),
     "maxwell": (spheres.maxwell, (6, 12, 24)),
     "evaporate": (droplets.evaporating_droplet, (6, 12)),
+    "collapse": (life.collapse, (8, 16, 32)),
+    "coalescence": (life.coalescence, (20, 40)),
+    "pinch-off": (life.pinch_off, (8, 16)),
+    "one-sphere": (life.one_sphere, (6, 12, 24)),
+    "slow-events": (life.slow_events, (6, 12, 24)),
+    "event-times": (life.event_times, (1,)),
     "md": (molecular.all_problems, (200,)),
 }
 
@@ -47,7 +53,8 @@ def draw(name, sizes, outcomes, file):
         plot.plot(*curve.found, ".", markersize=4, label="hmm")
         plot.plot(*curve.known, "k", linewidth=0.8, label="reference")
         plot.set(xlabel=curve.x_label, ylabel=curve.y_label)
-    axes[0].legend(title=name, fontsize=8, title_fontsize=8)
+    if curves:
+        axes[0].legend(title=name, fontsize=8, title_fontsize=8)
     if len(sizes) > 1:
         plot = axes[len(curves)]
         for key in outcomes[0].errors:
@@ -88,7 +95,8 @@ def main():
         if len(sizes) > 2 and len(outcomes[0].errors) == 1 and name != "pool":
             errors = np.abs([next(iter(outcome.errors.values())) for outcome in outcomes])
             print(f"{name}: order {-np.polyfit(np.log(sizes), np.log(errors), 1)[0]:.2f}")
-        draw(name, sizes, outcomes, runs / f"{name}.png")
+        if outcomes[-1].curves or len(sizes) > 1:
+            draw(name, sizes, outcomes, runs / f"{name}.png")
 
 
 if __name__ == "__main__":

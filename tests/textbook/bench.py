@@ -23,12 +23,13 @@ class Bench:
     threads: int = 1
     model: str = "untrained"
 
-    def solve(self, name, text, *overrides, model=None):
+    def solve(self, name, text, *overrides, model=None, restart=False):
         """Returns the run's folder. Every run must end well, and conserve mass and momentum."""
         self.folder.mkdir(parents=True, exist_ok=True)
         file, folder = self.folder / f"{name}.toml", self.folder / str(name)
         file.write_text(text)
-        command = [self.programs / "hmm-run", file, "--output", folder, "--overwrite", "--threads", self.threads]
+        command = [self.programs / "hmm-run", file, "--output", folder, "--threads", self.threads]
+        command += ["--restart" if restart else "--overwrite"]
         command += ["--model", model or self.model, *settings(*overrides)]
         done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
@@ -89,9 +90,9 @@ def cells_of(frame, axisymmetric=False):
     return centroids, volumes / volumes.sum()
 
 
-def surfaces_of(folder):
+def surfaces_of(folder, since=0):
     """The frames' times, and the interface's vertices in each."""
-    frames = frames_of(folder, "interface")
+    frames = frames_of(folder, "interface", since)
     return np.array([time for time, _ in frames]), [frame.points[:, :2] for _, frame in frames]
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from support.cases import ball, box, case, events_of, half_space, summary_of
 
 ROOT = Path(__file__).resolve().parents[2]
-CELL = 2.5e-8
+CELL = 1e-7
 # Per dimension: the cells along a side, and the bodies' least and largest radius in cells.
 SIZES = {1: (60, 2, 8), 2: (24, 2, 6), 3: (10, 1.5, 3)}
 TOP_SPEED = 200
@@ -42,17 +42,19 @@ def some_physics(random):
     return text + ("phase_change = false\n" if random.random() < 0.2 else "")
 
 
-def some_boundary(random, physics, phase, ratio):
+def some_boundary(random, sticky, phase, ratio):
     """`phase` lies along all of it, unless that is None."""
     kind = random.choice(["wall", "outflow", "pressure", "inflow"], p=[0.5, 0.25, 0.15, 0.1])
     if kind == "wall":
-        real = "real" in physics
-        keys = f", contact_angle = {random.integers(30, 151)}" if real else ""
-        keys += f", slip_length = {CELL / 2}" if real and random.random() < 0.5 else ""
+        keys = f", contact_angle = {random.integers(30, 151)}" if sticky else ""
+        keys += f", slip_length = {CELL / 2}" if sticky and random.random() < 0.5 else ""
         return f'{{ type = "wall"{keys} }}'
     if kind == "inflow" and phase:
         return f'{{ type = "inflow", phase = "{phase}", {fluid(phase, ratio, ", ")} }}'
-    return f'{{ type = "pressure", pressure = {4e5 * ratio} }}' if kind == "pressure" and phase else '{ type = "outflow" }'
+    # A bubble may lie on the boundary, and no vapor has a high pressure.
+    if kind == "pressure" and phase and ratio < 2:
+        return f'{{ type = "pressure", pressure = {4e5 * ratio} }}'
+    return '{ type = "outflow" }'
 
 
 def scene(dimension, seed):
@@ -80,9 +82,10 @@ def scene(dimension, seed):
 
     physics = some_physics(random)
     sides = [f"{axis}_{end}" for axis in "xyz"[:dimension] for end in ("min", "max")]
+    sticky = dimension > 1 and "real" in physics
     outside = None if setting == "pool" else around
     boundary = "[boundary]\n" + "".join(
-        f"{side} = {some_boundary(random, physics, outside, ratio)}\n"
+        f"{side} = {some_boundary(random, sticky, outside, ratio)}\n"
         for side in sides
         if not (axisymmetric and side == "y_min")
     )

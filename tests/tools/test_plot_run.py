@@ -27,6 +27,9 @@ def runs(run, tmp_path_factory):
         regions = region("vapor", velocity=[50] + [0] * (d - 1)), region("liquid", ball([0] * d, 0.55), density=liquid)
         solve(run, folder / f"{d}d", case(box([-1] * d, [1] * d, 0.25), 2e-4, *regions))
     solve(run, folder / "$vapor_$", case(box([0, 0], [1, 1], 0.25), 1e-4, region("vapor"), frames=1))
+    physics = '[physics]\ntopology = "change"\n'
+    bubble = region("liquid", density=liquid), region("vapor", ball([0, 0], 1.5e-7))
+    solve(run, folder / "gone", case(box([-5e-7] * 2, [5e-7] * 2, 1e-7), 3e-9, physics, *bubble, frames=8))
     (folder / "md.csv").write_text(MD_PROFILE)
     return folder
 
@@ -39,7 +42,15 @@ def package(root):
 
 
 @pytest.mark.parametrize(
-    "name, options", [("1d", []), ("$vapor_$", ["--figure", "fields"]), ("3d", []), ("2d", ["--figure", "mesh"])]
+    "name, options",
+    [
+        ("1d", []),
+        ("$vapor_$", ["--figure", "fields"]),
+        ("3d", []),
+        ("2d", ["--figure", "mesh"]),
+        ("gone", []),
+        *((name, ["--figure", "story"]) for name in ("1d", "3d", "gone")),
+    ],
 )
 def test_a_run_is_drawn_without_warnings(run, runs, tmp_path, name, options):
     done = run("hmm-plot", runs / name, *options, cwd=tmp_path)
@@ -47,6 +58,13 @@ def test_a_run_is_drawn_without_warnings(run, runs, tmp_path, name, options):
     assert "Warning" not in done.stderr
     pixels = np.asarray(Image.open(tmp_path / f"{name}.png").convert("RGB")).astype(int)
     assert (np.ptp(pixels, axis=2) > 30).mean() > 0.002
+
+
+def test_lengths_are_in_a_fitting_unit_and_events_are_named(run, runs, tmp_path):
+    run("hmm-plot", runs / "gone", "--figure", "story", "--output", tmp_path / "story.svg")
+    picture = (tmp_path / "story.svg").read_text()
+    assert all(f"<!-- {label} -->" in picture for label in ("x and y in nm", "diameter (nm)", "vanish"))
+    assert "no bodies.csv" in run("hmm-plot", runs / "$vapor_$", "--figure", "story", cwd=tmp_path, code=2).stderr
 
 
 def test_a_folders_name_need_not_be_utf8(run, runs, tmp_path):

@@ -305,7 +305,7 @@ TYPED_TEST(Walls, AnObliqueWallStaysFlatOverALongWayAndARestoredMeshSlidesAlike)
   for (const auto& vertex : mesh.vertices()) ASSERT_LT(std::abs(dot(vertex, across) - 1), 1 + 2e-12);
 }
 
-TYPED_TEST(Walls, ACurvedWallIsLeftAloneAndNamed) {
+TYPED_TEST(Walls, ACurvedWallIsNotStraightenedAndAnInterfaceFollowsIt) {
   constexpr int dim = TypeParam::value;
   const auto bent = [](int cells, const std::function<double(double)>& height) {
     GmshText duct;
@@ -322,14 +322,13 @@ TYPED_TEST(Walls, ACurvedWallIsLeftAloneAndNamed) {
 
   const Domain domain = domain_of(bent(10, [](double x) { return x < 0.5 ? 0 : (x - 0.5) * (x - 0.5); }));
   auto moving = movable<dim>(domain, {liquid(shapes::HalfSpace{{1, 0, 0}, 2.4})});
-  std::optional<Stop> stop;
-  for (int k = 0; k < 100 && !stop; ++k) stop = step(moving, advancing(1), 0.05).stop;
-  ASSERT_TRUE(stop);
-  EXPECT_THAT(stop->message, HasSubstr("the curved wall \"7\""));
-  EXPECT_THAT(refusal([&] {
-                return fitted<dim>(domain, {liquid(shapes::HalfSpace{{1, 0, 0}, 7})});
-              }),
-              AllOf(HasSubstr("the curved wall \"7\""), Not(HasSubstr("smaller cells"))));
+  for (int k = 0; k < 120; ++k) {
+    const auto stop = step(moving, advancing(1), 0.05).stop;
+    ASSERT_FALSE(stop) << stop->message;
+  }
+  EXPECT_TRUE(is_valid(moving.mesh()));
+  EXPECT_GT(moving.mesh().facet_centroids()[0][0], 8);
+  EXPECT_NO_THROW(fitted<dim>(domain, {liquid(shapes::HalfSpace{{1, 0, 0}, 7})}));
 }
 
 TEST(Straightening, TellsARoundedWallFromTheArcThatItRunsInto) {

@@ -125,7 +125,7 @@ void check_operations(Mesh<dim> start, int count) {
   EXPECT_TRUE(dim < 3 || applied[facet_flip] > count / 40);
 }
 
-/// Random waves and drifts deform the interface. After a change of topology, the mesh starts anew.
+/// Random waves and drifts deform the interface. After a stop or an event, the mesh starts anew.
 template <int dim>
 void check_motions(const Mesh<dim>& start, int count) {
   int operations = 0;
@@ -133,7 +133,7 @@ void check_motions(const Mesh<dim>& start, int count) {
     Subject<dim> subject(Mesh<dim>(start.state()), seed);
     Vector<dim> drift{};
     Vector<dim> wave{};
-    for (MeshEvents report; !report.stop && done < count; ++done) {
+    for (MeshEvents report; !report.stop && report.events.empty() && done < count; ++done) {
       for (int axis = 0; axis < dim && done % 20 == 0; ++axis) {
         drift[axis] = subject.uniform(-0.5, 0.5);
         wave[axis] = subject.uniform(-5, 5);
@@ -142,8 +142,9 @@ void check_motions(const Mesh<dim>& start, int count) {
         return dot(drift, normal) + 0.5 * std::sin(dot(wave, place)) + subject.uniform(-0.2, 0.2);
       });
       take(subject.moving, subject.moving.plan(speeds, 0.06 * std::ranges::min(start.sizes())));
-      ASSERT_TRUE(subject.survives([&](const auto& fields) { report = subject.moving.inspect(fields); }))
-          << "step " << done;
+      const auto survived = subject.survives([&](const auto& fields) { report = subject.moving.inspect(fields); });
+      // A contact line that passes a corner keeps less, which events_test checks.
+      ASSERT_TRUE(report.events.empty() ? survived : is_valid(subject.mesh())) << "step " << done;
       operations += report.operations;
     }
   }

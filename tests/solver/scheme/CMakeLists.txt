@@ -1,4 +1,4 @@
-hmm_test(scheme_test SOURCES accuracy_test.cpp plain_step_test.cpp robustness_test.cpp LIBRARIES hmm_generate hmm_scheme)
+hmm_test(scheme_test SOURCES accuracy_test.cpp plain_step_test.cpp robustness_test.cpp viscous_stability_test.cpp LIBRARIES hmm_generate hmm_scheme)
 hmm_test(interface_test SOURCES interface_order_test.cpp interface_test.cpp LIBRARIES hmm_generate hmm_scheme hmm_model)
 hmm_test(allocation_test SOURCES allocation_test.cpp LIBRARIES hmm_generate hmm_scheme)
 hmm_test(surface_tension_test SOURCES surface_tension_test.cpp LIBRARIES hmm_generate hmm_scheme hmm_model)

@@ -13,9 +13,12 @@ from .run_fields import FieldPainter, draw_fields, draw_mesh, draw_surfaces
 from .run_folder import Run
 from .run_history import draw_history, draw_mesh_history
 from .run_profiles import draw_md_overlay, draw_profiles
+from .run_story import draw_bodies, draw_shapes, telling_frames
+from .section import Section, close_in
 
 WIDTH = 13
 TIMES = 4
+SHAPES = 6
 
 # A height in inches, and what to draw there.
 Part = tuple[float, Callable[[FigureBase], None]]
@@ -26,15 +29,36 @@ def field_parts(run: Run) -> list[Part]:
         return [(5.2, lambda figure: draw_profiles(figure, run))]
     painter = FieldPainter(run, run.spread_frames(TIMES))
     parts: list[Part] = [(0.9 + 7.8 * painter.aspect(), lambda figure: draw_fields(figure, painter))]
-    if run.dimension == 3 and painter.sections[0].surface:
+    if run.dimension == 3 and any(section.surface for section in painter.sections):
         parts.append((3.2, lambda figure: draw_surfaces(figure, painter.sections)))
     return parts
+
+
+def story_parts(run: Run) -> list[Part]:
+    if not (run.folder / "bodies.csv").is_file():
+        raise InputError(f"{run.folder}: it has no bodies.csv, since the run has no interface or is of an older release")
+    parts: list[Part] = []
+    if run.dimension > 1:
+        sections = [Section(frame, run.dimension, [], True, run.axisymmetric) for frame in telling_frames(run, SHAPES)]
+        close_in(sections)
+        left, right, bottom, top = sections[0].view
+        aspect = min((top - bottom) / (right - left), 1.6)
+        rows = 1 if aspect > 0.7 or len(sections) < 4 else 2
+        if run.dimension == 3 and any(section.surface for section in sections):
+            parts.append((2.6, lambda figure: draw_surfaces(figure, sections)))
+        else:
+            parts.append((0.6 + rows * (0.4 + rows * aspect * 2), lambda figure: draw_shapes(figure, sections, rows)))
+    return [*parts, (2.3, lambda figure: draw_bodies(figure, run))]
 
 
 def parts_of(run: Run, kind: str, md_profile: Path | None) -> list[Part]:
     if md_profile:
         return [(6, lambda figure: draw_md_overlay(figure, run, md_profile))]
+    if kind == "story":
+        return story_parts(run)
     parts = field_parts(run) if kind in ("all", "fields") else []
+    if kind == "all" and run.has_events():
+        parts.append((2.3, lambda figure: draw_bodies(figure, run)))
     if kind in ("all", "history"):
         parts.append((4.2, lambda figure: draw_history(figure, run)))
     if kind == "mesh":

@@ -10,6 +10,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import FigureBase
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
+from .figures import LengthUnit
 from .run_folder import LIQUID, VAPOR, Array, Frame, Run
 from .run_history import time_label
 from .section import PIXELS, Section
@@ -46,6 +47,7 @@ class FieldPainter:
         self.sections = [
             Section(frame, run.dimension, fields, run.dimension == 3, run.axisymmetric) for frame in frames
         ]
+        self.unit = LengthUnit.of(self.sections[0].bounds)
         self.quantities = [self._quantity(*row) for row in rows]
         self.quantities.append(self._quantity(f"mole fraction of {run.species[0]}", "mole_fraction", None))
         speeds = [
@@ -75,7 +77,7 @@ class FieldPainter:
         return float(np.clip((top - bottom) / (right - left), 0.55, 1.5))
 
     def caption(self) -> str:
-        return f"longest arrow: {self._fastest:.3g} m/s"
+        return f"x and y in {self.unit.name}; longest arrow: {self._fastest:.3g} m/s"
 
     def paint(self, axes: Axes, section: Section, quantity: Quantity) -> None:
         for phase, scale in quantity.scales.items():
@@ -104,6 +106,7 @@ class FieldPainter:
                 color="0.15",
             )
         axes.tick_params(labelsize="small")
+        self.unit.format(axes.xaxis, axes.yaxis)
 
     @staticmethod
     def add_color_bars(figure: FigureBase, axes: list[Axes], quantity: Quantity, location: str) -> None:
@@ -123,7 +126,7 @@ def draw_fields(figure: FigureBase, painter: FieldPainter) -> None:
         painter.add_color_bars(figure, list(row), quantity, "right")
     for axes, section in zip(grid[0], painter.sections, strict=True):
         axes.set_title(time_label(section.time), fontsize="medium")
-    figure.supxlabel(f"x and y in m; {painter.caption()}", fontsize="small")
+    figure.supxlabel(painter.caption(), fontsize="small")
 
 
 def draw_surfaces(figure: FigureBase, sections: list[Section]) -> None:
@@ -137,16 +140,18 @@ def draw_surfaces(figure: FigureBase, sections: list[Section]) -> None:
     points = np.concatenate([surface.points for _, surface in surfaces])
     center, reach = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0).max() / 2
     row = figure.subplots(1, len(surfaces), subplot_kw={"projection": "3d"}, squeeze=False)[0]
+    unit = LengthUnit.of(np.array([0, 2 * reach]))
     for axes, (time, surface) in zip(row, surfaces, strict=True):
         colors = scale.to_rgba(surface["speed"])
         axes.add_collection3d(Poly3DCollection(surface.corners(), facecolors=colors, edgecolors="0.2", linewidths=0.15))
         for name, middle in zip("xyz", center, strict=True):
             axes.set(**{f"{name}lim": (middle - reach, middle + reach)})
+        unit.format(axes.xaxis, axes.yaxis, axes.zaxis)
         axes.set_box_aspect((1, 1, 1))
         axes.view_init(elev=20, azim=-110)
         axes.tick_params(labelsize="x-small", pad=-2)
         axes.set_title(time_label(time), fontsize="medium")
-    figure.colorbar(scale, ax=list(row), shrink=0.8, label="interface speed (m/s)")
+    figure.colorbar(scale, ax=list(row), shrink=0.8, label=f"interface speed (m/s); axes in {unit.name}")
 
 
 def draw_mesh(figure: FigureBase, run: Run) -> None:
@@ -159,4 +164,6 @@ def draw_mesh(figure: FigureBase, run: Run) -> None:
         axes.add_collection(PolyCollection(section.outlines, facecolors=colors, edgecolors="0.25", linewidths=width))
         axes.add_collection(LineCollection(section.interface, colors="black", linewidths=1.2))
         axes.axis(section.extent())
-        axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)", title=time_label(frame.time))
+        unit = LengthUnit.of(section.bounds)
+        unit.format(axes.xaxis, axes.yaxis)
+        axes.set(aspect="equal", xlabel=f"x ({unit.name})", ylabel=f"y ({unit.name})", title=time_label(frame.time))

@@ -83,6 +83,9 @@ class Run:
         except OSError:
             return ""
 
+    def has_events(self) -> bool:
+        return (self.folder / "events.csv").is_file()
+
     def title(self) -> str:
         """The folder's name, and why the run stopped if it did not finish."""
         name = self.folder.resolve().name.encode(errors="replace").decode()  # a path need not be UTF-8

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.figure import FigureBase
 
 from .errors import InputError
-from .figures import SPECIES_COLORS
+from .figures import SPECIES_COLORS, LengthUnit
 from .run_folder import LIQUID, VAPOR, Array, Frame, Grid, Run
 from .run_history import time_label
 from .table import Table
@@ -43,8 +43,6 @@ class ProfilePanels:
             for axes, title in zip(row, [*(title.format(name) for title in titles), f"{last} (MPa)"], strict=True):
                 axes.set_title(title, fontsize="medium")
                 axes.grid(alpha=0.3)
-        for axes in self._axes[-1]:
-            axes.set_xlabel("x (m)")
 
     def _curves(self, profile: Profile) -> list[Array]:
         pressures = (profile["pressure"] / 1e6, profile.in_vapor("pressure") / 1e6)
@@ -62,6 +60,10 @@ class ProfilePanels:
     def add(self, profile: Profile, color: object) -> None:
         for axes, values in zip(self._axes.flat, self._curves(profile), strict=True):
             axes.plot(profile.x, values, color=color, linewidth=1.3, label=time_label(profile.time))
+        unit = LengthUnit.of(profile.x)
+        for axes in self._axes[-1]:
+            unit.format(axes.xaxis)
+            axes.set_xlabel(f"x ({unit.name})")
 
     def add_legend(self) -> None:
         self._axes[0, 0].legend(fontsize="small")

@@ -33,6 +33,17 @@ def slice_height(points: Array) -> float:
     return float((0 if low < 0 < high else (low + high) / 2) + 1e-6 * (high - low))
 
 
+def close_in(sections: list["Section"]) -> None:
+    """Sets the sections' view to where their interfaces lie, with a margin."""
+    points = np.concatenate([section.interface.reshape(-1, 2) for section in sections])
+    if len(points) == 0:
+        return
+    margin = 0.3 * np.ptp(points, axis=0).max()
+    low, high = np.clip([points.min(axis=0) - margin, points.max(axis=0) + margin], *sections[0].bounds[:, :2])
+    for section in sections:
+        section.view = low[0], high[0], low[1], high[1]
+
+
 class Section:
     """Holds pixels rather than cells, which keeps an animation of a large mesh small and quick."""
 
@@ -56,6 +67,7 @@ class Section:
             cells, outlines = np.tile(cells, 2), np.concatenate([outlines, MIRROR * outlines])
             self.interface = np.concatenate([self.interface, MIRROR * self.interface])
             self.bounds[0, 1] = -self.bounds[1, 1]
+        self.view = self.extent()
         self.outlines = outlines if keep_outlines else None
         self.liquid_outlines = grid["phase"][cells] == LIQUID
 

@@ -36,12 +36,12 @@ def read_lines(path: Path) -> list[str]:
 class Table:
     """Named columns under a header line. An empty field is NaN, and only columns that are asked for must be numbers."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, may_be_empty: bool = False) -> None:
         self.path = path
         lines = [(number, line) for number, line in enumerate(read_lines(path), 1) if line.strip(SEPARATORS + " ")]
         if lines and lines[0][1].startswith("sep="):  # a hint for Excel
             del lines[0]
-        if len(lines) < 2:
+        if len(lines) < (1 if may_be_empty else 2):
             raise InputError(f"{path}: expected a header line and rows of numbers")
         separator = max(SEPARATORS, key=lines[0][1].count)
         self._decimal_comma = separator != "," and not any("." in line for _, line in lines[1:])
@@ -70,8 +70,15 @@ class Table:
                 f"{self.path}:{line}: {column} is {field!r:.40}; write a plain number such as -1079.9, or nothing"
             ) from error
 
-    def __getitem__(self, name: str) -> NDArray[np.float64]:
+    def _column(self, name: str) -> int:
         if name not in self.names:
             raise InputError(f"{self.path}: no column {name}; it has {', '.join(self.names):.400}")
-        column = self.names.index(name)
+        return self.names.index(name)
+
+    def texts(self, name: str) -> list[str]:
+        column = self._column(name)
+        return [row[column] for _, row in self._rows]
+
+    def __getitem__(self, name: str) -> NDArray[np.float64]:
+        column = self._column(name)
         return np.array([self._number(line, name, row[column]) for line, row in self._rows])
