@@ -28,7 +28,26 @@ void make_axisymmetric(MeshState& mesh) {
   }
 }
 
-/// Of all the liquid, mixed. Zero if there is none.
+/// What the first inflow of liquid lets in at the start, at one of its vertices.
+template <int dim>
+std::optional<PerSpecies> entering_liquid(const Case& input, const MeshState& mesh) {
+  const PcSaft eos(input.mixture);
+  for (const Case::Boundary& boundary : input.boundaries) {
+    if (boundary.type != BoundaryType::inflow || (!boundary.phase && !boundary.inflow.is_fixed())) continue;
+    const auto id = std::ranges::find(mesh.boundary_names, boundary.name) - mesh.boundary_names.begin();
+    const auto facet = std::ranges::find(mesh.boundary_ids, id) - mesh.boundary_ids.begin();
+    if (facet == std::ssize(mesh.boundary_ids) || boundary.phase == CellPhase::vapor) continue;
+    const std::size_t vertex = mesh.boundary_facets[dim * facet];
+    const auto place = Vector<dim>::of([&](int axis) { return mesh.coordinates[dim * vertex + axis]; });
+    const PerSpecies density = StateMaker(boundary.inflow, eos, StateMaker::Role::inflow)
+                                   .density(boundary.phase ? std::optional(FluidPhase::liquid) : std::nullopt,
+                                            Site::at(place, 0, boundary.inflow.uses_time()));
+    if (phase_of(eos, density) == FluidPhase::liquid) return density;
+  }
+  return std::nullopt;
+}
+
+/// Of all the liquid, mixed; or else of what is to come in. Zero if there is neither.
 template <int dim>
 double real_tension(const Case& input, const MeshState& mesh, std::span<const PerSpecies> densities) {
   PerSpecies mass{};
@@ -39,8 +58,8 @@ double real_tension(const Case& input, const MeshState& mesh, std::span<const Pe
     volume += own;
     for (const auto a : each_species) mass[a] += own * densities[cell][a];
   }
-  if (volume == 0) return 0;
-  return Transport(input.mixture, input.transport).surface_tension({mass[0] / volume, mass[1] / volume});
+  const auto density = volume > 0 ? PerSpecies{mass[0] / volume, mass[1] / volume} : entering_liquid<dim>(input, mesh);
+  return density ? Transport(input.mixture, input.transport).surface_tension(*density) : 0;
 }
 
 /// All but the mesh.

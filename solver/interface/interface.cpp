@@ -52,6 +52,20 @@ void Interface<dim>::share_out_pinned(const Mesh<dim>& mesh) {
 }
 
 template <int dim>
+void Interface<dim>::carry_vertices(const Mesh<dim>& mesh, std::span<const Vector<dim>> velocities, double time,
+                                    std::vector<Vector<dim>>& displacements) const {
+  displacements.assign(graph_.vertices.size(), {});
+  for (const Index facet : mesh.interface_facets()) {
+    for (int k = 0; k < dim; ++k) {
+      displacements[graph_.facets[facet][k]] += share(mesh, facet, k) * mesh.areas()[facet] * time * velocities[facet];
+    }
+  }
+  for (Index vertex = 0; vertex < std::ssize(displacements); ++vertex) {
+    displacements[vertex] = allowed(freedom(vertex), displacements[vertex] / (dim * vertex_areas_[vertex]));
+  }
+}
+
+template <int dim>
 void Interface<dim>::fit_vectors(const Mesh<dim>& mesh, std::span<const double> values,
                                  std::vector<Vector<dim>>& vectors) const {
   vectors.assign(parts_.size(), {});

@@ -23,6 +23,7 @@ public:
   [[nodiscard]] const BoundaryFreedoms<dim>& walls() const { return walls_; }
   /// Null away from the boundary.
   [[nodiscard]] const Freedom<dim>* freedom(Index vertex) const { return walls_.of(graph_.vertices[vertex]); }
+  [[nodiscard]] bool is_pinned(Index vertex) const { return freedom(vertex) && freedom(vertex)->pinned(); }
   /// A corner's part in its facet's motion, over an equal part. One that is pinned leaves it to the others.
   [[nodiscard]] double share(const Mesh<dim>& mesh, Index facet, int corner) const {
     return shares_.empty() ? mesh.corner_weight(facet, corner) : shares_[facet][corner];
@@ -32,6 +33,10 @@ public:
   /// The vertices on the boundary.
   [[nodiscard]] std::span<const Index> contacts() const { return contacts_; }
   [[nodiscard]] double part_area(Index part) const { return parts_[part].area; }
+
+  /// Per vertex, how far it goes in `time` with the mean of its facets' `velocities`, as far as the boundary allows.
+  void carry_vertices(const Mesh<dim>& mesh, std::span<const Vector<dim>> velocities, double time,
+                      std::vector<Vector<dim>>& displacements) const;
 
   /// Per closed part, the vector x whose normal components best fit the facets' `values`; zero for the other parts.
   ///
@@ -44,7 +49,6 @@ private:
     std::array<Vector<dim>, dim> normal_moments;  ///< the sum of A n n
   };
 
-  [[nodiscard]] bool is_pinned(Index vertex) const { return freedom(vertex) && freedom(vertex)->pinned(); }
   void share_out_pinned(const Mesh<dim>& mesh);
 
   InterfaceGraph<dim> graph_;

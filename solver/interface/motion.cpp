@@ -24,7 +24,8 @@ constexpr double flattest_slope = 1e-3;
 
 template <int dim>
 std::optional<Stop> InterfaceMotion<dim>::place_vertices(const Mesh<dim>& mesh, const Interface<dim>& interface,
-                                                         std::span<const double> speeds, double dt,
+                                                         std::span<const double> speeds,
+                                                         std::span<const Point> velocities, double dt,
                                                          std::span<Point> targets) {
   assert(std::ssize(speeds) == mesh.interface_facet_count());
   const InterfaceGraph<dim>& graph = interface.graph();
@@ -36,6 +37,7 @@ std::optional<Stop> InterfaceMotion<dim>::place_vertices(const Mesh<dim>& mesh, 
   measure_curvature(mesh.metric(), interface, present_shape, shapes_);
   interface.fit_vectors(mesh, speeds, translations_);
   for (Point& translation : translations_) translation *= dt;
+  follow_streams(mesh, interface, velocities, dt);
   share_volumes(mesh, interface, speeds, dt);
 
   // displacement = translation + volume push + the part of the slide that sweeps nothing
@@ -43,6 +45,7 @@ std::optional<Stop> InterfaceMotion<dim>::place_vertices(const Mesh<dim>& mesh, 
     const VertexShape<dim>& shape = shapes_[vertex];
     const Share& share = shares_[vertex];
     Point displacement = translations_[graph.parts[vertex]] + share.volume * shape.push;
+    if (!streams_.empty()) displacement += streams_[vertex];
     if (!interface.freedom(vertex) && norm(shape.volume_gradient) > smooth_normal * interface.vertex_areas()[vertex]) {
       displacement += share.slide - dot(share.slide, shape.volume_gradient) * shape.push;
     }
@@ -53,6 +56,24 @@ std::optional<Stop> InterfaceMotion<dim>::place_vertices(const Mesh<dim>& mesh, 
   return sweep_exactly(mesh, interface, targets);
 }
 
+/// Vertices that stayed behind would hold back the ripples that a stream carries, and a stream that is faster than
+/// those ripples would make them grow.
+template <int dim>
+void InterfaceMotion<dim>::follow_streams(const Mesh<dim>& mesh, const Interface<dim>& interface,
+                                          std::span<const Point> velocities, double dt) {
+  const InterfaceGraph<dim>& graph = interface.graph();
+  streams_.clear();
+  streaming_.assign(graph.closed.size(), false);
+  for (const Index contact : interface.contacts()) {
+    if (interface.is_pinned(contact) && !velocities.empty()) streaming_[graph.parts[contact]] = true;
+  }
+  if (std::ranges::count(streaming_, true) == 0) return;
+  interface.carry_vertices(mesh, velocities, dt, streams_);
+  for (std::size_t vertex = 0; vertex < streams_.size(); ++vertex) {
+    if (!streaming_[graph.parts[vertex]]) streams_[vertex] = {};
+  }
+}
+
 template <int dim>
 void InterfaceMotion<dim>::share_volumes(const Mesh<dim>& mesh, const Interface<dim>& interface,
                                          std::span<const double> speeds, double dt) {
@@ -61,7 +82,9 @@ void InterfaceMotion<dim>::share_volumes(const Mesh<dim>& mesh, const Interface<
   for (const Index facet : mesh.interface_facets()) {
     const auto& own = graph.facets[facet];
     const double area = mesh.areas()[facet];
-    const double advance = speeds[facet] * dt - dot(translations_[graph.part_of(facet)], mesh.normals()[facet]);
+    Point carried = translations_[graph.part_of(facet)];
+    for (int k = 0; k < dim && !streams_.empty(); ++k) carried += mesh.corner_weight(facet, k) / dim * streams_[own[k]];
+    const double advance = speeds[facet] * dt - dot(carried, mesh.normals()[facet]);
     for (int k = 0; k < dim; ++k) shares_[own[k]].volume += interface.share(mesh, facet, k) * area * advance / dim;
 
     // Damping and sliding go at the pace of the deformation, so that they leave a resting or carried droplet as it is.

@@ -11,7 +11,8 @@ namespace hmm {
 
 /// Turns the normal speeds of the interface facets into new places for its vertices.
 ///
-/// A closed interface is first carried along by the translation that fits its speeds best. Each facet hands what is
+/// A closed interface is first carried along by the translation that fits its speeds best, and one that is pinned
+/// somewhere, as a jet's is, by the liquid beside each vertex. Each facet hands what is
 /// left of its volume, area x speed x dt, to its vertices in equal shares, and each vertex sweeps its share by moving
 /// along the gradient of the liquid's volume.
 template <int dim>
@@ -20,9 +21,10 @@ public:
   using Point = Vector<dim>;
 
   /// Sets the interface's vertices among `targets`, which covers the mesh. Each connected part then sweeps exactly the
-  /// sum of area x speed x dt; the result tells of one that cannot.
+  /// sum of area x speed x dt; the result tells of one that cannot. `velocities` are the liquid's, and may be empty.
   [[nodiscard]] std::optional<Stop> place_vertices(const Mesh<dim>& mesh, const Interface<dim>& interface,
-                                                   std::span<const double> speeds, double dt, std::span<Point> targets);
+                                                   std::span<const double> speeds, std::span<const Point> velocities,
+                                                   double dt, std::span<Point> targets);
 
 private:
   /// What a vertex's facets ask of it.
@@ -48,6 +50,8 @@ private:
     }
   };
 
+  void follow_streams(const Mesh<dim>& mesh, const Interface<dim>& interface, std::span<const Point> velocities,
+                      double dt);
   void share_volumes(const Mesh<dim>& mesh, const Interface<dim>& interface, std::span<const double> speeds, double dt);
   void start_sweeps(const Mesh<dim>& mesh, const Interface<dim>& interface, std::span<const double> speeds, double dt);
   [[nodiscard]] std::optional<Stop> sweep_exactly(const Mesh<dim>& mesh, const Interface<dim>& interface,
@@ -57,6 +61,8 @@ private:
   std::vector<VertexShape<dim>> shapes_;
   std::vector<Share> shares_;
   std::vector<Point> translations_;  ///< per part
+  std::vector<bool> streaming_;      ///< per part
+  std::vector<Point> streams_;       ///< per vertex, how far the liquid carries it; empty if no part is streaming
   std::vector<Sweep> sweeps_;        ///< per part
 };
 

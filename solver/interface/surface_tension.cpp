@@ -1,33 +1,13 @@
 #include "hmm/solver/interface/surface_tension.hpp"
 
 namespace hmm {
-namespace {
-
-/// Each vertex goes with the mean of its facets' velocities, weighted by their areas.
-template <int dim>
-void carry_vertices(const Mesh<dim>& mesh, const Interface<dim>& interface, std::span<const Vector<dim>> velocities,
-                    double time, std::vector<Vector<dim>>& places) {
-  const InterfaceGraph<dim>& graph = interface.graph();
-  places.assign(graph.vertices.size(), {});
-  for (const Index facet : mesh.interface_facets()) {
-    for (int k = 0; k < dim; ++k) {
-      places[graph.facets[facet][k]] +=
-          interface.share(mesh, facet, k) * mesh.areas()[facet] * time * velocities[facet];
-    }
-  }
-  for (Index vertex = 0; vertex < std::ssize(places); ++vertex) {
-    const Vector<dim> displacement = places[vertex] / (dim * interface.vertex_areas()[vertex]);
-    places[vertex] = mesh.vertices()[graph.vertices[vertex]] + allowed(interface.freedom(vertex), displacement);
-  }
-}
-
-}  // namespace
 
 template <int dim>
 std::span<const double> SurfaceTension<dim>::jumps(const Mesh<dim>& mesh, const Interface<dim>& interface,
                                                    std::span<const Vector<dim>> velocities, double time) {
   const InterfaceGraph<dim>& graph = interface.graph();
-  carry_vertices(mesh, interface, velocities, time, places_);
+  interface.carry_vertices(mesh, velocities, time, places_);
+  for (std::size_t k = 0; k < places_.size(); ++k) places_[k] += mesh.vertices()[graph.vertices[k]];
   const auto carried_shape = [&](Index facet) {
     const auto corners = simplex::gather(places_, graph.facets[facet]);
     const Vector<dim> area_normal = simplex::area_normal(corners);

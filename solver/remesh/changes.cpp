@@ -194,17 +194,26 @@ void Changes<dim>::break_thin_places(std::span<const Index> vertices) {
   for (const Index vertex : ranked_among(vertices, thinness)) {
     const auto chord = sites().thin_chord(vertex);
     if (!chord) continue;
-    const double scale = std::max(sites().thickness(chord->from), mesh_.sizes()[vertex] / TopologyRules::finest_size);
+    const double scale = rupture_scale(vertex);
     if (is_near_an_event(chord->middle(), TopologyRules::finest_size * scale)) continue;
-    const MeshEditor<dim> editor(mesh_);
-    for (const double radius : rupture_radii) {
-      const std::set<Index> cavity =
-          sites().cavity(editor, cells_along(mesh_, *chord), chord->middle(), radius * scale);
-      if (cavity.empty()) continue;
-      commit(operate(cavity, {}), cavity, {chord->middle()});
-      break;
-    }
+    rupture(cells_along(mesh_, *chord), chord->middle(), scale);
   }
+}
+
+template <int dim>
+void Changes<dim>::rupture(std::span<const Index> cells, const Point& center, double scale) {
+  const MeshEditor<dim> editor(mesh_);
+  for (const double radius : rupture_radii) {
+    const std::set<Index> cavity = sites().cavity(editor, cells, center, radius * scale);
+    if (cavity.empty()) continue;
+    commit(operate(cavity, {}), cavity, {center});
+    return;
+  }
+}
+
+template <int dim>
+double Changes<dim>::rupture_scale(Index vertex) const {
+  return std::max(sites().thickness(mesh_.vertices()[vertex]), mesh_.sizes()[vertex] / TopologyRules::finest_size);
 }
 
 /// After the first snap, a number may be another vertex's. That one is then asked in its place.
@@ -214,6 +223,13 @@ void Changes<dim>::pass_corner(Index contact) {
   const auto corner = corner_ahead(mesh_, rules_, contact);
   const auto release = corner ? std::nullopt : due_release(mesh_, rules_, contact);
   if (!corner && !release) return;
+  // Where a wall meets the axis, a contact line shrinks to a point.
+  if (corner && rules_.changes && mesh_.axisymmetric() && mesh_.vertices()[*corner][1] == 0) {
+    const auto has_corner = [&](Index cell) { return simplex::contains(mesh_.cell_vertices()[cell], *corner); };
+    const Index cell = *std::ranges::find_if(mesh_.cells_around(contact), has_corner);
+    rupture({&cell, 1}, Point(mesh_.vertices()[*corner]), rupture_scale(contact));
+    return;
+  }
   Surgery<dim> surgery(mesh_);
   if (!(corner ? surgery.snap(contact, *corner) : surgery.release(contact, release->receding, release->place))) return;
   surgery.restore_volumes(usual_rings);

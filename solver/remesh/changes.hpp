@@ -42,6 +42,10 @@ private:
   void open_inlets();
   void remove_small_bodies(const InterfaceGraph<dim>& graph);
   void break_thin_places(std::span<const Index> vertices);
+  /// Hands `cells` to the other phase, with what lies around `center`.
+  void rupture(std::span<const Index> cells, const Point& center, double scale);
+  /// The rupture thickness, or more where the cells are still too large for it.
+  [[nodiscard]] double rupture_scale(Index vertex) const;
   void pass_corner(Index contact);
   void remove_sliver(Index cell);
 

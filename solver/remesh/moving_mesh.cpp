@@ -98,8 +98,9 @@ auto MovingMesh<dim>::find_parts() const -> Parts {
 }
 
 template <int dim>
-const MotionPlan<dim>& MovingMesh<dim>::plan(std::span<const double> speeds, double dt) {
-  std::optional<Stop> unswept = motion_.place_vertices(mesh_, interface(), speeds, dt, plan_.vertices);
+const MotionPlan<dim>& MovingMesh<dim>::plan(std::span<const double> speeds, double dt,
+                                             std::span<const Vector<dim>> velocities) {
+  std::optional<Stop> unswept = motion_.place_vertices(mesh_, interface(), speeds, velocities, dt, plan_.vertices);
   parts_.followers.follow(mesh_, interface().walls(), plan_.vertices);
   if (curved_walls_) draw_to_curved_walls();
   plan_.measure(mesh_, zone());

@@ -62,8 +62,9 @@ public:
 
   /// Plans a step from the normal speed of each interface facet. Each connected interface sweeps exactly the sum of
   /// area x speed x dt, and a closed one whose speeds are those of a translation moves rigidly. The mesh stays as it
-  /// is. The plan is valid until the next one.
-  [[nodiscard]] const MotionPlan<dim>& plan(std::span<const double> speeds, double dt);
+  /// is. The liquid's `velocities` at the facets carry a pinned interface along. The plan is valid until the next one.
+  [[nodiscard]] const MotionPlan<dim>& plan(std::span<const double> speeds, double dt,
+                                            std::span<const Vector<dim>> velocities = {});
   /// The same for a given displacement of each of the zone's vertices, less what would leave the boundary.
   [[nodiscard]] const MotionPlan<dim>& plan(std::span<const Vector<dim>> displacements);
 

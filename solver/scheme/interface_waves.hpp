@@ -48,6 +48,9 @@ public:
   [[nodiscard]] const InterfaceWaves& solve(const Mesh<dim>& mesh, const Interface<dim>& interface,
                                             const InterfaceSides<dim>& sides);
 
+  /// Per facet, in the last call.
+  [[nodiscard]] std::span<const Vector<dim>> liquid_velocities() const { return liquid_velocities_; }
+
   /// The longest step that follows the shortest capillary wave; infinite without surface tension.
   [[nodiscard]] double stable_step(const Mesh<dim>& mesh, const Fields<dim>& fields) const;
 

@@ -88,7 +88,9 @@ StepReport Simulation<dim>::step(double time, const Planner& plan_motion) {
 
 template <int dim>
 StepReport Simulation<dim>::advance_to(double time) {
-  return step(time, [&](const InterfaceWaves& waves, double dt) -> auto& { return moving_.plan(waves.speeds, dt); });
+  return step(time, [&](const InterfaceWaves& waves, double dt) -> auto& {
+    return moving_.plan(waves.speeds, dt, riemann_.liquid_velocities());
+  });
 }
 
 template <int dim>

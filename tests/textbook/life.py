@@ -157,20 +157,20 @@ def slow_events(bench, cells):
 
 
 def event_times(bench, _cells):
-    """Examples with their cells and with half of that, at the rupture thickness of the first."""
+    """Examples with a multiple of their cell sizes and with half of that, at the rupture thickness of the first."""
     errors, notes = {}, []
-    for name, kinds, end in (
-        ("vanishing", ["vanish"], 1.3e-7),
-        ("thread", ["break"], 2.3e-7),
-        ("bubble-jet", ["wet"], 2.4e-7),
-        ("impact", ["wet", "break"], 1.2e-7),
+    for name, multiple, kinds, end in (
+        ("vanishing", 2, ["vanish"], 1.3e-7),
+        ("thread", 1, ["break"], 2.3e-7),
+        ("bubble-jet", 1, ["wet"], 2.4e-7),
+        ("impact", 1, ["wet", "dry"], 1.2e-7),
     ):
         text = (EXAMPLES / "life" / f"{name}.toml").read_text()
-        domain = tomllib.loads(text)["domain"]
+        domain = {key: multiple * size for key, size in tomllib.loads(text)["domain"].items() if "size" in key}
         fixed = f"physics.rupture_thickness={domain['interface_cell_size'] / 4}", f"time.end={end}", "output.frames=1"
         folders = [
             bench.solve(
-                f"{name}-{k}", text, *fixed, *(f"domain.{key}={domain[key] / k}" for key in domain if "size" in key)
+                f"{name}-{k}", text, *fixed, *(f"domain.{key}={domain[key] / k}" for key in domain)
             )
             for k in (1, 2)
         ]

@@ -139,6 +139,15 @@ def test_a_jet_enters_through_a_part_of_a_side(run, tmp_path, dimension, area, t
     run("hmm-run", tmp_path / "run/case.toml", "--output", tmp_path / "run", "--restart", "--threads", 1)
 
 
+def test_a_jet_has_its_own_liquids_tension_and_stays_smooth(run, root, probe, tmp_path):
+    text = (root / "examples/life/jet.toml").read_text().replace(" + 3 * sin(2 * pi * t / 8e-8)", "")
+    summary = solve(run, tmp_path / "run", text, *settings("time.end=1.2e-7", "output.frames=1"))
+    tension = probe("transport", "--density", "573.328,230.247")["surface_tension"]
+    assert summary["surface_tension"] == pytest.approx(tension, rel=1e-3)
+    points = frames_of(tmp_path / "run", "interface", since=1e-7)[-1][1].points
+    assert points[points[:, 0] < 4e-7, 1] == pytest.approx(2e-7, rel=0.05)
+
+
 @pytest.mark.parametrize(
     "text, words",
     [
