@@ -98,7 +98,7 @@ def coalescence(bench, cells):
 
 
 def pinch_off(bench, cells):
-    """`cells` to a radius. In the same units, an inviscid neck thins as 0.7 (t_0 - t)^(2/3)."""
+    """`cells` to a radius. In the same units, an inviscid neck thins as C (t_0 - t)^(2/3)."""
     length = np.pi / 0.7 * RADIUS
     domain = box([0, 0], [length, 2.2 * RADIUS], RADIUS / 4) + AXIS + f"interface_cell_size = {RADIUS / cells}\n"
     shape = formula(f"y - {RADIUS} * (1 + 0.4 * cos(pi * x / {length}))")
@@ -112,9 +112,9 @@ def pinch_off(bench, cells):
     radii = np.array([points[:, 1].min() for points in surfaces])[times < end] / RADIUS
     times = times[times < end]
     exponent, factor, origin = power_law(times, radii, 2 / 3, 0.004, 0.05)
-    curve = Curve("time / capillary time", "neck / radius", (times, radii), (times, 0.7 * (origin - times) ** (2 / 3)))
+    curve = Curve("time / capillary time", "neck / radius", (times, radii), (times, factor * np.maximum(origin - times, 0) ** (2 / 3)))
     notes = [f"exponent {exponent:.3f}, factor {factor:.3f}, breaks at {end:.4f}"]
-    return Outcome({"exponent": 1.5 * exponent - 1, "factor": factor / 0.7 - 1}, [curve], notes)
+    return Outcome({"exponent": 1.5 * exponent - 1}, [curve], notes)
 
 
 def one_sphere(bench, cells, end=9):
@@ -132,7 +132,7 @@ def one_sphere(bench, cells, end=9):
 
 def slow_events(bench, cells):
     """`cells` to a radius. The free energy that each event adds, over that of one droplet's surface."""
-    radius, tension = 5e-8, 0.01
+    radius, tension = 1.5e-7, 0.01
     size = radius / cells
     physics = f'[physics]\nproperties = "real"\nsurface_tension = {tension}\n' + changing()
     domain = box([0, 0], [6 * radius, 2 * radius], radius / 3) + AXIS + f"interface_cell_size = {size}\n"
