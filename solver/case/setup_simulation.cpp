@@ -186,8 +186,8 @@ std::optional<Grading<dim>> grading_of(const Case& input) {
 
 template <int dim>
 Upkeep<dim> upkeep_of(const Case& input, const Mesh<dim>& mesh, std::span<const BoundaryCondition<dim>> conditions,
-                      BodyNumbers bodies) {
-  Upkeep<dim> upkeep{.rules = input.topology, .bodies = std::move(bodies)};
+                      const BodyNumbers& bodies) {
+  Upkeep<dim> upkeep{.rules = input.topology, .bodies = bodies};
   for (const BoundaryCondition<dim>& condition : conditions) {
     upkeep.rules.boundaries.push_back(
         {condition.type != BoundaryType::wall, condition.wall.contact_cosine, condition.lets_in});
@@ -210,11 +210,11 @@ Simulation<dim> make_simulation(const Case& input, FlowState flow, InterfaceSolv
   if (flow.mesh.boundary_names == input.mesh.mesh.boundary_names) {
     flow.mesh.curved_boundaries = input.mesh.mesh.curved_boundaries;
   }
-  BodyNumbers bodies = std::move(flow.bodies);
+  const BodyNumbers bodies = std::move(flow.bodies);
   Flow<dim> now(std::move(flow));
   check_gravity(input, now.mesh);
   const auto conditions = conditions_of(input, now, tally);
-  Upkeep<dim> upkeep = upkeep_of<dim>(input, now.mesh, conditions, std::move(bodies));
+  Upkeep<dim> upkeep = upkeep_of<dim>(input, now.mesh, conditions, bodies);
   try {
     return {MovingMesh<dim>(std::move(now.mesh), wear, grading_of<dim>(input), std::move(upkeep)),
             std::move(now.fields),

@@ -112,7 +112,12 @@ def pinch_off(bench, cells):
     radii = np.array([points[:, 1].min() for points in surfaces])[times < end] / RADIUS
     times = times[times < end]
     exponent, factor, origin = power_law(times, radii, 2 / 3, 0.004, 0.05)
-    curve = Curve("time / capillary time", "neck / radius", (times, radii), (times, factor * np.maximum(origin - times, 0) ** (2 / 3)))
+    curve = Curve(
+        "time / capillary time",
+        "neck / radius",
+        (times, radii),
+        (times, factor * np.maximum(origin - times, 0) ** (2 / 3)),
+    )
     notes = [f"exponent {exponent:.3f}, factor {factor:.3f}, breaks at {end:.4f}"]
     return Outcome({"exponent": 1.5 * exponent - 1}, [curve], notes)
 
@@ -169,9 +174,7 @@ def event_times(bench, _cells):
         domain = {key: multiple * size for key, size in tomllib.loads(text)["domain"].items() if "size" in key}
         fixed = f"physics.rupture_thickness={domain['interface_cell_size'] / 4}", f"time.end={end}", "output.frames=1"
         folders = [
-            bench.solve(
-                f"{name}-{k}", text, *fixed, *(f"domain.{key}={domain[key] / k}" for key in domain)
-            )
+            bench.solve(f"{name}-{k}", text, *fixed, *(f"domain.{key}={domain[key] / k}" for key in domain))
             for k in (1, 2)
         ]
         for kind in kinds:

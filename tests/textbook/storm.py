@@ -9,6 +9,7 @@ import shutil
 import subprocess
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -69,7 +70,8 @@ def scene(dimension, seed):
     regions = [f'[[region]]\nphase = "{around}"\n{fluid(around, ratio)}\n']
     level = random.uniform(0.3, 0.5) * width if setting == "pool" else 0
     if setting == "pool":
-        regions.append(f'[[region]]\nphase = "liquid"\nshape = {half_space(np.eye(dimension)[0].tolist(), level)}\n{fluid("liquid")}\n')
+        shape = half_space(np.eye(dimension)[0].tolist(), level)
+        regions.append(f'[[region]]\nphase = "liquid"\nshape = {shape}\n{fluid("liquid")}\n')
     for _ in range(random.integers(3, 7)):
         center = random.uniform(0.1, 0.9, dimension) * width
         if axisymmetric and random.random() < 0.6:
@@ -122,14 +124,19 @@ def main():
         folder = run_scene(programs, ROOT / "runs" / "storm", arguments.dimension, seed)
         summary, kinds = summary_of(folder), [event["kind"] for event in events_of(folder)]
         figures = f"{summary['steps']} steps, {summary['wall_seconds']:.1f} s, {len(kinds)} events"
-        print(f"{seed}: {summary['status']}, {figures}, {summary['trimmed_places']} trims. {summary['message']}", flush=True)
+        print(
+            f"{seed}: {summary['status']}, {figures}, {summary['trimmed_places']} trims. {summary['message']}",
+            flush=True,
+        )
         if summary["status"] == "finished":
             shutil.rmtree(folder)
         return summary, kinds
 
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        summaries, kinds = zip(*pool.map(outcome, range(arguments.first, arguments.first + arguments.scenes)), strict=True)
-    print(dict(Counter(summary["status"] for summary in summaries)), dict(Counter(sum(kinds, []))))
+        summaries, kinds = zip(
+            *pool.map(outcome, range(arguments.first, arguments.first + arguments.scenes)), strict=True
+        )
+    print(dict(Counter(summary["status"] for summary in summaries)), dict(Counter(chain(*kinds))))
     errors = max(max(*summary["mass_error"], summary["momentum_error"]) for summary in summaries)
     share = sum(s["time_split"]["events"] for s in summaries) / sum(s["wall_seconds"] for s in summaries)
     print(f"mass and momentum hold to {errors:.1e}; events take {share:.1%} of the time")

@@ -32,6 +32,7 @@ public:
   [[nodiscard]] std::vector<Index> bodies() const { return moving_.bodies().numbers().numbers; }
   [[nodiscard]] std::vector<Kind> kinds() const {
     std::vector<Kind> all;
+    all.reserve(events_.size());
     for (const TopologyEvent& event : events_) all.push_back(event.kind);
     return all;
   }
@@ -192,9 +193,9 @@ TYPED_TEST(Events, KeepAllInRandomScenes) {
     const auto some = [&](double low, double high) {
       return low + (high - low) * static_cast<double>(random()) / 0x1p32;
     };
-    std::vector<PhaseRegion> regions;
-    for (int k = 0; k < 4; ++k) {
-      regions.push_back(liquid(Ball{{some(-0.8, 0.8), some(-0.8, 0.8), some(-0.5, 0.5)}, some(0.25, 0.4)}));
+    std::vector<PhaseRegion> regions(4);
+    for (PhaseRegion& region : regions) {
+      region = liquid(Ball{{some(-0.8, 0.8), some(-0.8, 0.8), some(-0.5, 0.5)}, some(0.25, 0.4)});
     }
     Life<dim> life(regions, 0.2);
     const double phase = some(0, 6);

@@ -30,8 +30,8 @@ def parse(arguments: list[str], version: str) -> argparse.Namespace:
     of_run.add_argument(
         "--figure",
         choices=("fields", "history", "mesh", "story"),
-        help="one part of a run: its fields, its averages over time, its mesh, or the story of its droplets and bubbles; "
-        "by default the first two",
+        help="one part of a run: its fields, its averages over time, its mesh, or the story of its droplets and "
+        "bubbles; by default the first two",
     )
     of_run.add_argument(
         "--md-profile", type=Path, metavar="FILE.csv", help="draws a 1D run in x/t over `hmm-probe md --profile`"

@@ -36,7 +36,9 @@ def field_parts(run: Run) -> list[Part]:
 
 def story_parts(run: Run) -> list[Part]:
     if not (run.folder / "bodies.csv").is_file():
-        raise InputError(f"{run.folder}: it has no bodies.csv, since the run has no interface or is of an older release")
+        raise InputError(
+            f"{run.folder}: it has no bodies.csv, since the run has no interface or is of an older release"
+        )
     parts: list[Part] = []
     if run.dimension > 1:
         sections = [Section(frame, run.dimension, [], True, run.axisymmetric) for frame in telling_frames(run, SHAPES)]
