@@ -74,20 +74,23 @@ def main():
     parser.add_argument("--cells", type=int, nargs="+", help="other resolutions")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--model", default="thermodynamic")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="as for hmm-run")
+    parser.add_argument("--output", type=Path, default=ROOT / "runs" / "textbook", metavar="DIR")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(PROBLEMS):
         parser.error(f"there is no problem {unknown.pop()}")
     names = arguments.names or list(PROBLEMS)
     if "HMM_REFERENCE_DIR" not in os.environ and any(name.startswith("hysing") for name in names):
         parser.error("Hysing's bubbles need HMM_REFERENCE_DIR, as docs/textbook.md says")
-    programs, runs = Path(os.environ.get("HMM_BIN", ROOT / "build" / "bin")), ROOT / "runs" / "textbook"
+    programs, runs = Path(os.environ.get("HMM_BIN", ROOT / "build" / "bin")), arguments.output
     for name in names:
         problem, sizes = PROBLEMS[name]
         sizes = arguments.cells or sizes
         outcomes = []
         for cells in sizes:
             began = time.monotonic()
-            outcomes.append(problem(Bench(programs, runs / name, arguments.threads, arguments.model), cells))
+            bench = Bench(programs, runs / name, arguments.threads, arguments.model, tuple(arguments.set))
+            outcomes.append(problem(bench, cells))
             errors = "; ".join(f"{key} {error:.3g}" for key, error in outcomes[-1].errors.items())
             print(f"{name}, {cells} cells, {time.monotonic() - began:.0f} s: {errors}", flush=True)
         for note in outcomes[-1].notes:

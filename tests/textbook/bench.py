@@ -22,6 +22,7 @@ class Bench:
     folder: Path
     threads: int = 1
     model: str = "untrained"
+    settings: tuple = ()  # of every run, as for --set
 
     def solve(self, name, text, *overrides, model=None, restart=False):
         """Returns the run's folder. Every run must end well, and conserve mass and momentum."""
@@ -30,7 +31,7 @@ class Bench:
         file.write_text(text)
         command = [self.programs / "hmm-run", file, "--output", folder, "--threads", self.threads]
         command += ["--restart" if restart else "--overwrite"]
-        command += ["--model", model or self.model, *settings(*overrides)]
+        command += ["--model", model or self.model, *settings(*self.settings, *overrides)]
         done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         summary = summary_of(folder)
