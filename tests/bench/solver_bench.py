@@ -1,4 +1,4 @@
-"""hmm-run on the paper's droplets, beside its first release and rhoCentralFoam.
+"""hmm-run beside its first release and openfoam: its cost on the paper's droplets, and its time to a given error.
 
 Start it with tests/bench/solver, on an idle machine.
 """
@@ -11,7 +11,12 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from openfoam_peer import SHAPES, Peer
+from interfoam_peer import InterFoamBubble
+from rhocentralfoam_peer import SHAPES, IsothermalTube, SodTube
+from rising_bubble import HmmBubble
+from shock_tube import HmmTube
+from textbook.bench import Bench
+from time_to_error import race
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("HMM_BUILD", ROOT / "build"))
@@ -21,6 +26,10 @@ PAPER_SIZE = 0.25
 THROWN = "region[2].velocity=[100,0,0]"
 # About how long a step of each example is, in seconds.
 STEP = {"droplet-3d": 1.15e-5, "droplet-2d": 1.3e-6}
+# The shock tube's dimension, its target, and the resolutions between which both programs meet that.
+TUBES = ((1, 1e-3, (400, 2000)), (1, 3e-4, (2800, 6000)), (2, 3e-3, (140, 340)), (3, 5e-3, (46, 120)))
+# Like the peer's, our step in each dimension is the one that reaches those soonest.
+TUBE_CFL = {1: 0.6, 2: 0.6, 3: 0.95}
 
 
 @dataclass
@@ -102,7 +111,7 @@ def against_the_release(work, arguments):
 
 def against_the_peer(work, arguments):
     """Quotes the peer's fastest turn on either mesh against the mean of ours."""
-    peers = [Peer(work / f"peer-{along}", along, across, arguments.steps // 2) for along, across in SHAPES]
+    peers = [SodTube(work / f"peer-{along}", along, across, arguments.steps // 2) for along, across in SHAPES]
     theirs, ours = [], {(order, simd): [] for order in (1, 2) for simd in arguments.simd}
     for _ in range(arguments.turns):
         for peer in peers:
@@ -114,6 +123,18 @@ def against_the_peer(work, arguments):
         print(
             f"Order {order}, {simd}: {joined(legs)}; {min(theirs) / joined(legs).cost:.1f} times the peer's best speed"
         )
+
+
+def bubble_to_error(work, arguments):
+    bench = Bench(BUILD / "bin", work / "hysing", settings=("scheme.acoustics=implicit", "output.frames=1"))
+    race("Hysing's first bubble", HmmBubble(bench), InterFoamBubble(work / "peer"), 0.01, (16, 80), arguments.turns)
+
+
+def tube_to_error(work, arguments):
+    for dimension, target, span in TUBES:
+        bench = Bench(BUILD / "bin", work / "tube", settings=(f"time.cfl={TUBE_CFL[dimension]}",))
+        contestants = HmmTube(bench, dimension), IsothermalTube(work / "peer", dimension)
+        race(f"The shock tube in {dimension}D", *contestants, target, span, arguments.turns)
 
 
 def cost_of_features(work, arguments):
@@ -156,6 +177,8 @@ def scaling(work, arguments):
 BENCHMARKS = {
     "release": against_the_release,
     "peer": against_the_peer,
+    "hysing": bubble_to_error,
+    "tube": tube_to_error,
     "features": cost_of_features,
     "serial": serial_share,
     "scaling": scaling,
@@ -167,7 +190,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     cases = ["3d-2", "3d-1", "2d-2", "2d-1"]
-    add("--only", nargs="+", choices=BENCHMARKS, help="default: all, but `release` only with --release")
+    add("--only", nargs="+", choices=BENCHMARKS, help="default: all that have what they need")
     add("--quick", action="store_true", help="leave out the whole example")
     add("--keep", type=Path, metavar="DIR", help="a new folder for the whole example's output")
     add("--release", type=Path, metavar="BUILD", help="the build folder of an earlier release")
@@ -177,10 +200,13 @@ def main():
     add("--steps", type=int, default=80, help="of a timed run in 3D; the peer takes half as many")
     add("--turns", type=int, default=2)
     arguments = parser.parse_args()
-    left_out = {"whole": arguments.quick, "release": not arguments.release}
+    no_reference = "HMM_REFERENCE_DIR" not in os.environ
+    left_out = {"whole": arguments.quick, "release": not arguments.release, "hysing": no_reference}
     names = arguments.only or [name for name in BENCHMARKS if not left_out.get(name)]
     if "release" in names and not arguments.release:
         parser.error("`release` needs --release")
+    if "hysing" in names and no_reference:
+        parser.error("`hysing` needs HMM_REFERENCE_DIR, as docs/textbook.md says")
     with tempfile.TemporaryDirectory() as work:
         for name in names:
             BENCHMARKS[name](Path(work), arguments)
