@@ -8,6 +8,6 @@ endfunction()
 # For code that runs once or seldom, where full optimisation would only double the time to build.
 set(light_optimisation $<$<CONFIG:Release>:-O1>)
 
-foreach(folder base mesh interface remesh generate surrogate scheme case output run)
+foreach(folder base linear mesh interface remesh generate surrogate scheme case output run)
   add_subdirectory(${folder})
 endforeach()

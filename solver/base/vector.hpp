@@ -68,6 +68,11 @@ constexpr Vector<3, Real> cross(const Vector<3, Real>& a, const Vector<3, Real>&
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
+template <int dim>
+constexpr Vector<dim> unit_vector(int axis) {
+  return Vector<dim>::of([&](int k) { return k == axis ? 1.0 : 0.0; });
+}
+
 /// The same point in another dimension: drops the last components, or pads with zeros.
 template <int to, int from>
 constexpr Vector<to> resized(const Vector<from>& a) {

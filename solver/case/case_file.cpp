@@ -1,11 +1,10 @@
 #include "hmm/solver/case/case_file.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 
 #include "hmm/core/error.hpp"
 #include "hmm/core/formats/mixture_key.hpp"
+#include "hmm/solver/case/capacity.hpp"
 #include "hmm/solver/case/case_shape.hpp"
 #include "hmm/solver/generate/gmsh.hpp"
 
@@ -19,25 +18,15 @@ constexpr double finest_share = 1e-6;
 /// Of the domain's width, for a film that breaks.
 constexpr double thickest_share = 0.1;
 
-/// How many cells fit into this machine's memory, past which a run would end in the kernel's out-of-memory killer.
-struct Capacity {
-  explicit Capacity(int dimension) : bytes_per_cell(std::array{400.0, 700.0, 1000.0}[dimension - 1]) {}
-
-  [[nodiscard]] double cells() const { return memory > 0 ? memory / bytes_per_cell : HUGE_VAL; }
-
-  double bytes_per_cell;
-  double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-};
-
 void check_memory(const Case& input, const TomlValue& cell_size) {
   double cells = cells_per_cube[input.dimension - 1];
   for (int axis = 0; axis < input.dimension; ++axis) {
     cells *= std::max(1.0, (input.box.max[axis] - input.box.min[axis]) / input.cell_size);
   }
   if (cells > max_cells) cell_size.fail(fmt::format("gives about {:.2g} cells; the limit is {}", cells, max_cells));
-  if (const Capacity capacity(input.dimension); cells > capacity.cells()) {
+  if (const Capacity capacity(input.dimension, input.scheme.implicit); cells > capacity.cells()) {
     cell_size.fail(fmt::format("gives about {:.2g} cells, which need {:.0f} GB; this machine has {:.0f} GB", cells,
-                               cells * capacity.bytes_per_cell / 1e9, capacity.memory / 1e9));
+                               cells * capacity.cell_bytes / 1e9, capacity.memory / 1e9));
   }
 }
 
@@ -53,7 +42,7 @@ void read_grading(const TomlValue& value, double largest_size, std::span<const d
     value.fail(
         fmt::format("must be at least {:.3g} m, or {:g} of the domain's largest coordinate", least, finest_share));
   }
-  input.refinement = {size, std::min<double>(max_cells, Capacity(input.dimension).cells())};
+  input.refinement = {size, std::min<double>(max_cells, Capacity(input.dimension, input.scheme.implicit).cells())};
 }
 
 /// Returns the mesh file, if there is one. It becomes the case's domain once the boundaries are known.
@@ -110,7 +99,8 @@ void read_time(const TomlValue& value, Case& input) {
 }
 
 void read_scheme(const TomlValue& value, SchemeSettings& settings) {
-  const TomlValue scheme = value.table({"order", "low_mach_correction"});
+  const TomlValue scheme = value.table({"order", "low_mach_correction", "acoustics"});
+  settings.implicit = scheme["acoustics"] && scheme["acoustics"].choice({"explicit", "implicit"}) == "implicit";
   if (const auto order = scheme["order"]) settings.order = static_cast<int>(order.integer(1, 2));
   if (const auto correction = scheme["low_mach_correction"]) settings.low_mach_correction = correction.boolean();
 }
@@ -253,11 +243,11 @@ Case read_case(const TomlValue& document) {
   input.mixture = fluid.mixture;
   input.transport = fluid.transport;
   input.model = read_model(root["model"]);
+  read_scheme(root["scheme"], input.scheme);
   std::optional<MeshFile> mesh = read_domain(root["domain"], input);
   const shapes::Box bounds = mesh ? bounds_of(mesh->domain.mesh) : input.box;
   read_symmetry(root["domain"]["axisymmetric"], bounds, input);
   read_time(root["time"], input);
-  read_scheme(root["scheme"], input.scheme);
   read_physics(root["physics"], input);
   read_topology(root["physics"], bounds, input);
   read_output(root["output"], input);

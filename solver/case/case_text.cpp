@@ -70,8 +70,8 @@ std::string time_text(const Case& input) {
 }
 
 std::string scheme_text(const Case& input) {
-  return fmt::format("[scheme]\norder = {}\nlow_mach_correction = {}\n", input.scheme.order,
-                     input.scheme.low_mach_correction);
+  return fmt::format("[scheme]\norder = {}\nlow_mach_correction = {}\n{}", input.scheme.order,
+                     input.scheme.low_mach_correction, input.scheme.implicit ? "acoustics = \"implicit\"\n" : "");
 }
 
 std::string physics_text(const Case& input) {

@@ -81,6 +81,7 @@ Wall<dim> make_wall(const CaseWall& wall, const Mesh<dim>& mesh, Index id, doubl
     result.velocity = velocity_at({}, 0);
   } else {
     result.velocity_at = velocity_at;
+    result.changes_in_time = changes;
   }
   return result;
 }

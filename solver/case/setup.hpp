@@ -13,6 +13,7 @@ struct FlowState {
   std::vector<std::vector<double>> fields;  ///< as Fields::arrays
   std::optional<double> real_tension{};     ///< N/m, if the case leaves it to the liquid at the start
   BodyNumbers bodies{};
+  std::vector<double> pressures{};  ///< as Simulation::solved_pressures
 };
 
 struct InitialState {
@@ -36,7 +37,8 @@ FlowState flow_state(const Simulation<dim>& simulation) {
           simulation.moving_mesh().wear(),
           {arrays.begin(), arrays.end()},
           settings.real.surface_tension ? std::optional(settings.surface_tension) : std::nullopt,
-          simulation.moving_mesh().bodies().numbers()};
+          simulation.moving_mesh().bodies().numbers(),
+          simulation.solved_pressures()};
 }
 
 }  // namespace hmm

@@ -188,6 +188,7 @@ template <int dim>
 Upkeep<dim> upkeep_of(const Case& input, const Mesh<dim>& mesh, std::span<const BoundaryCondition<dim>> conditions,
                       const BodyNumbers& bodies) {
   Upkeep<dim> upkeep{.rules = input.topology, .bodies = bodies};
+  if (input.scheme.implicit) upkeep.moving = MovingVertices::with_bodies;
   for (const BoundaryCondition<dim>& condition : conditions) {
     upkeep.rules.boundaries.push_back(
         {condition.type != BoundaryType::wall, condition.wall.contact_cosine, condition.lets_in});
@@ -205,12 +206,16 @@ Simulation<dim> make_simulation(const Case& input, FlowState flow, InterfaceSolv
   if (flow.mesh.axisymmetric != input.axisymmetric || flow.real_tension.has_value() != settings.real.surface_tension) {
     throw InputError("the checkpoint is damaged: its symmetry or its surface tension is not as the case has them");
   }
+  if (flow.pressures.empty() ? settings.implicit && tally.steps > 0 : !settings.implicit) {
+    throw InputError("the checkpoint is damaged: its steps are not of the kind that scheme.acoustics says");
+  }
   settings.surface_tension = flow.real_tension.value_or(settings.surface_tension);
   // A checkpoint leaves the curves to its case.
   if (flow.mesh.boundary_names == input.mesh.mesh.boundary_names) {
     flow.mesh.curved_boundaries = input.mesh.mesh.curved_boundaries;
   }
   const BodyNumbers bodies = std::move(flow.bodies);
+  std::vector<double> pressures = std::move(flow.pressures);
   Flow<dim> now(std::move(flow));
   check_gravity(input, now.mesh);
   const auto conditions = conditions_of(input, now, tally);
@@ -221,7 +226,8 @@ Simulation<dim> make_simulation(const Case& input, FlowState flow, InterfaceSolv
             conditions,
             settings,
             solver,
-            tally};
+            tally,
+            std::move(pressures)};
   } catch (const StateError& error) {
     throw InputError("the state to start from, in the case or its checkpoint, is {}", error.what());
   }

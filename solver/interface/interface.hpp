@@ -14,7 +14,8 @@ namespace hmm {
 template <int dim>
 class Interface {
 public:
-  Interface(const Mesh<dim>& mesh, InterfaceGraph<dim> graph, const MovingZone& zone);
+  /// If it `glides`, a part that ends on the boundary may be carried along it, where that sweeps no volume.
+  Interface(const Mesh<dim>& mesh, InterfaceGraph<dim> graph, const MovingZone& zone, bool glides = false);
 
   /// Catches up with a mesh that has moved. Allocates nothing.
   void measure(const Mesh<dim>& mesh);
@@ -24,6 +25,8 @@ public:
   /// Null away from the boundary.
   [[nodiscard]] const Freedom<dim>* freedom(Index vertex) const { return walls_.of(graph_.vertices[vertex]); }
   [[nodiscard]] bool is_pinned(Index vertex) const { return freedom(vertex) && freedom(vertex)->pinned(); }
+  /// Whether a connected part has a pinned vertex.
+  [[nodiscard]] bool has_pin(Index part) const { return parts_[part].has_pin; }
   /// A corner's part in its facet's motion, over an equal part. One that is pinned leaves it to the others.
   [[nodiscard]] double share(const Mesh<dim>& mesh, Index facet, int corner) const {
     return shares_.empty() ? mesh.corner_weight(facet, corner) : shares_[facet][corner];
@@ -38,7 +41,8 @@ public:
   void carry_vertices(const Mesh<dim>& mesh, std::span<const Vector<dim>> velocities, double time,
                       std::vector<Vector<dim>>& displacements) const;
 
-  /// Per closed part, the vector x whose normal components best fit the facets' `values`; zero for the other parts.
+  /// Per closed part, the vector x whose normal components best fit the facets' `values`. For the other parts
+  /// it is zero, or lies along the directions in which they glide.
   ///
   ///   (sum of A n n) x = sum of A n value,   over the part's facets with the areas A and the normals n
   void fit_vectors(const Mesh<dim>& mesh, std::span<const double> values, std::vector<Vector<dim>>& vectors) const;
@@ -47,16 +51,32 @@ private:
   struct Part {
     double area;
     std::array<Vector<dim>, dim> normal_moments;  ///< the sum of A n n
+    Vector<dim> area_normal;
+    bool has_pin;
+    Freedom<dim> as_a_whole;  ///< only if it glides
   };
 
   void share_out_pinned(const Mesh<dim>& mesh);
+  void restrict_gliding(const Mesh<dim>& mesh);
+  [[nodiscard]] static Vector<dim> glide(const Part& part, const Vector<dim>& moment);
 
   InterfaceGraph<dim> graph_;
   BoundaryFreedoms<dim> walls_;
+  bool glides_;
   std::vector<Index> contacts_;
   std::vector<std::array<double, dim>> shares_;  ///< per facet; empty if no vertex is pinned
   std::vector<double> vertex_areas_;
   std::vector<Part> parts_;
 };
+
+/// The least distance across a facet.
+template <int dim>
+[[nodiscard]] double facet_width(const Mesh<dim>& mesh, Index facet) {
+  if constexpr (dim < 3) return mesh.section_area(facet);
+  const auto corners = simplex::gather(mesh.vertices(), mesh.facet_vertices()[facet]);
+  double longest = 0;
+  for (const auto [i, j] : simplex::edges<dim - 1>()) longest = std::max(longest, norm(corners[i] - corners[j]));
+  return 2 * mesh.areas()[facet] / longest;
+}
 
 }  // namespace hmm

@@ -63,14 +63,11 @@ void InterfaceMotion<dim>::follow_streams(const Mesh<dim>& mesh, const Interface
                                           std::span<const Point> velocities, double dt) {
   const InterfaceGraph<dim>& graph = interface.graph();
   streams_.clear();
-  streaming_.assign(graph.closed.size(), false);
-  for (const Index contact : interface.contacts()) {
-    if (interface.is_pinned(contact) && !velocities.empty()) streaming_[graph.parts[contact]] = true;
-  }
-  if (std::ranges::count(streaming_, true) == 0) return;
+  const auto is_pinned = [&](Index contact) { return interface.is_pinned(contact); };
+  if (velocities.empty() || std::ranges::none_of(interface.contacts(), is_pinned)) return;
   interface.carry_vertices(mesh, velocities, dt, streams_);
   for (std::size_t vertex = 0; vertex < streams_.size(); ++vertex) {
-    if (!streaming_[graph.parts[vertex]]) streams_[vertex] = {};
+    if (!interface.has_pin(graph.parts[vertex])) streams_[vertex] = {};
   }
 }
 

@@ -61,8 +61,7 @@ private:
   std::vector<VertexShape<dim>> shapes_;
   std::vector<Share> shares_;
   std::vector<Point> translations_;  ///< per part
-  std::vector<bool> streaming_;      ///< per part
-  std::vector<Point> streams_;       ///< per vertex, how far the liquid carries it; empty if no part is streaming
+  std::vector<Point> streams_;       ///< per vertex, how far the liquid carries it; empty if no part is pinned
   std::vector<Sweep> sweeps_;        ///< per part
 };
 

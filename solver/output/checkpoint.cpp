@@ -166,6 +166,35 @@ void read_life(const Hdf5Reader& file, Checkpoint& checkpoint) {
   record.events = std::move(*events);
 }
 
+/// What implicit steps go on from.
+void write_implicit(Hdf5Writer& file, const FlowState& flow, const Tally& tally) {
+  if (flow.pressures.empty()) return;
+  file.array("pressure", {flow.pressures.size()}, flow.pressures);
+  file.real("last_step", tally.last_step, "pressure");
+  file.real("accurate_step", tally.accurate_step, "pressure");
+  file.integer("retried_steps", tally.retried_steps, "pressure");
+  file.integer("explicit_steps", tally.explicit_steps, "pressure");
+  file.integer("clipped_cell_steps", tally.clipped_cell_steps, "pressure");
+  file.integer("pressure_iterations", tally.pressure_iterations, "pressure");
+}
+
+void read_implicit(const Hdf5Reader& file, FlowState& flow, Tally& tally) {
+  if (!file.has_array("pressure")) return;
+  flow.pressures = file.reals("pressure", {flow.mesh.phases.size()}).values;
+  tally.last_step = file.real("last_step", "pressure");
+  tally.accurate_step = file.real("accurate_step", "pressure");
+  tally.retried_steps = file.integer("retried_steps", "pressure");
+  tally.explicit_steps = file.integer("explicit_steps", "pressure");
+  tally.clipped_cell_steps = file.integer("clipped_cell_steps", "pressure");
+  tally.pressure_iterations = file.integer("pressure_iterations", "pressure");
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  const bool has_steps =
+      tally.last_step >= 0 && is_finite(tally.last_step) && (tally.accurate_step > 0 || tally.steps == 0);
+  if (!has_steps || !std::ranges::all_of(flow.pressures, is_finite)) {
+    file.fail("pressure holds a number out of range");
+  }
+}
+
 }  // namespace
 
 void write_checkpoint(const std::filesystem::path& file, const FlowState& flow, const Tally& tally,
@@ -207,6 +236,7 @@ void write_checkpoint(const std::filesystem::path& file, const FlowState& flow, 
     writer.array("surface_heat", {numbers.size()}, numbers);
   }
   write_life(writer, flow, tally, record);
+  write_implicit(writer, flow, tally);
   write_visited(writer, "visited_", record.visited);
   writer.publish(file);
 }
@@ -254,6 +284,7 @@ Checkpoint read_checkpoint(const std::filesystem::path& file) {
   if (reader.has_array("probes")) record.probes = read_probe_log(reader, flow.mesh.dimension);
   if (reader.has_array("surface_heat")) record.surface_heat = read_surface_heat(reader);
   read_life(reader, checkpoint);
+  read_implicit(reader, flow, tally);
   if (reader.has_array("visited_inputs")) record.visited = read_visited(reader, "visited_");
   return checkpoint;
 }

@@ -18,6 +18,7 @@ std::string summary_json(const Summary& summary, const Case& input, const RunRec
       {"species", nlohmann::ordered_json::array({input.mixture.species[0].name, input.mixture.species[1].name})},
       {"model", input.model},
       {"order", input.scheme.order},
+      {"acoustics", input.scheme.implicit ? "implicit" : "explicit"},
       {"surface_tension", summary.surface_tension},
       {"time", tally.time},
       {"steps", tally.steps},
@@ -41,11 +42,15 @@ std::string summary_json(const Summary& summary, const Case& input, const RunRec
       {"remesh_operations", tally.remesh_operations},
       {"trimmed_places", tally.trimmed_places},
       {"shortened_steps", tally.shortened_steps},
+      {"retried_steps", tally.retried_steps},
+      {"explicit_steps", input.scheme.implicit ? tally.explicit_steps : tally.steps},
+      {"pressure_iterations", tally.pressure_iterations},
       {"surface_temperature_change", change ? nlohmann::ordered_json(*change) : nlohmann::ordered_json()},
       {"out_of_range_fraction", summary.out_of_range_fraction()},
       {"spinodal_cell_steps", tally.spinodal_cell_steps},
       {"slip_limited_cell_steps", tally.slip_limited_cell_steps},
       {"clamped_viscosity_cell_steps", tally.clamped_viscosity_cell_steps},
+      {"clipped_cell_steps", tally.clipped_cell_steps},
       {"first_order_cell_steps", tally.first_order_cell_steps}};
   // A path need not be UTF-8.
   return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";

@@ -132,7 +132,8 @@ void limit_densities(std::span<Estimate> fields, std::size_t densities, const Es
 }  // namespace
 
 template <int dim>
-std::vector<double> new_values(const Cavity<dim>& cavity, std::span<const double> known, std::size_t densities) {
+std::vector<double> new_values(const Cavity<dim>& cavity, std::span<const double> known, std::size_t densities,
+                               std::size_t potentials) {
   const Weights<dim> weights(cavity);
   const std::size_t count = cavity.old_cells.size() + cavity.neighbors.size();
   std::vector<Estimate> fields;
@@ -142,7 +143,8 @@ std::vector<double> new_values(const Cavity<dim>& cavity, std::span<const double
     fields.push_back(weights.estimate(values));
     if (field < densities) std::ranges::transform(total_density, values, total_density.begin(), std::plus());
   }
-  if (densities > 0) limit_densities(fields, densities, weights.estimate(total_density));
+  if (densities > 0)
+    limit_densities(std::span(fields).first(fields.size() - potentials), densities, weights.estimate(total_density));
 
   std::vector<double> values;
   values.reserve(fields.size() * cavity.new_cells.size());
@@ -156,8 +158,8 @@ std::vector<double> new_values(const Cavity<dim>& cavity, std::span<const double
   return values;
 }
 
-template std::vector<double> new_values(const Cavity<1>&, std::span<const double>, std::size_t);
-template std::vector<double> new_values(const Cavity<2>&, std::span<const double>, std::size_t);
-template std::vector<double> new_values(const Cavity<3>&, std::span<const double>, std::size_t);
+template std::vector<double> new_values(const Cavity<1>&, std::span<const double>, std::size_t, std::size_t);
+template std::vector<double> new_values(const Cavity<2>&, std::span<const double>, std::size_t, std::size_t);
+template std::vector<double> new_values(const Cavity<3>&, std::span<const double>, std::size_t, std::size_t);
 
 }  // namespace hmm

@@ -27,6 +27,6 @@ struct Cavity {
 /// a linear field. The gradient is a least-squares fit to the known values, and the limiter keeps q within their range.
 template <int dim>
 [[nodiscard]] std::vector<double> new_values(const Cavity<dim>& cavity, std::span<const double> known,
-                                             std::size_t densities);
+                                             std::size_t densities, std::size_t potentials = 0);
 
 }  // namespace hmm

@@ -12,6 +12,8 @@ struct FieldArrays {
   std::size_t densities = 0;
   /// So many that follow them obey a conservation law. An event may drop some of the rest.
   std::size_t momenta = 0;
+  /// So many of the last are no amounts but potentials, such as a pressure, which no mass takes along.
+  std::size_t potentials = 0;
 };
 
 }  // namespace hmm

@@ -39,9 +39,14 @@ std::vector<Index> numbers_below(std::size_t end) {
 /// How much of the motion of the layer before it each layer of bulk vertices takes up. In one dimension, where that
 /// costs nothing, the cells at the interface move rigidly and so are never remeshed, and all graded cells move.
 template <int dim>
-std::vector<double> follower_weights(const std::optional<Grading<dim>>& grading) {
+std::vector<double> follower_weights(const std::optional<Grading<dim>>& grading, MovingVertices moving) {
   if (grading && dim == 1) return grading->follower_weights();
   if constexpr (dim == 1) return {1, 1, 0.7, 0.5};
+  if (dim > 1 && moving == MovingVertices::with_bodies) {
+    std::vector<double> weights(dim == 2 ? 3 : 2, 1);
+    for (int left = dim == 2 ? 6 : 4; left > 0; --left) weights.push_back(left / (left + 1.0));
+    return weights;
+  }
   if constexpr (dim == 2) return {0.9, 0.7, 0.5};
   return {0.7, 0.5};
 }
@@ -90,10 +95,10 @@ MovingMesh<dim>::MovingMesh(Mesh<dim> mesh, MeshWear wear, std::optional<Grading
 template <int dim>
 auto MovingMesh<dim>::find_parts() const -> Parts {
   InterfaceGraph<dim> graph(mesh_);
-  Followers<dim> followers(mesh_, graph, follower_weights(grading_));
+  Followers<dim> followers(mesh_, graph, follower_weights(grading_, moving_));
   MovingZone zone = mesh_.zone_around(moving_ == MovingVertices::all ? numbers_below(mesh_.vertex_count())
                                                                      : followers.moving_vertices(graph));
-  Interface<dim> interface(mesh_, std::move(graph), zone);
+  Interface<dim> interface(mesh_, std::move(graph), zone, moving_ == MovingVertices::with_bodies);
   return {std::move(followers), std::move(zone), std::move(interface)};
 }
 

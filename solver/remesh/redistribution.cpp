@@ -187,7 +187,8 @@ private:
         phase.excess[i] -= target.volume * growth * target.values[i];
         target.values[i] += growth * target.values[i];
       }
-      for (std::size_t i = conserved_; i < target.values.size(); ++i) target.values[i] *= least_kept;
+      for (std::size_t i = conserved_; i < target.values.size() - fields_.potentials; ++i)
+        target.values[i] *= least_kept;
       mass += target.weight * target.volume * density(target.values);
     }
     for (Target& target : phase.targets) {

@@ -55,7 +55,7 @@ void Transfer<dim>::fill(const Edit& edit, Index first_cell, Index phase) {
   for (std::size_t field = 0; field < fields; ++field) {
     for (const Index cell : sources) known.push_back(value(cell, field));
   }
-  const std::vector<double> values = new_values(cavity, known, fields_.densities);
+  const std::vector<double> values = new_values(cavity, known, fields_.densities, fields_.potentials);
   for (std::size_t field = 0; field < fields; ++field) {
     for (std::size_t k = 0; k < targets.size(); ++k) {
       added_[targets[k] * fields + field] = values[field * targets.size() + k];

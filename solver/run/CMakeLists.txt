@@ -1,6 +1,6 @@
 find_package(CLI11 REQUIRED)
 
-hmm_library(hmm_run reports.cpp run.cpp start.cpp step_size.cpp)
+hmm_library(hmm_run advance.cpp estimate.cpp reports.cpp run.cpp start.cpp step_size.cpp)
 target_link_libraries(hmm_run PUBLIC hmm_output)
 
 hmm_program(hmm-run main.cpp signals.cpp)

@@ -7,21 +7,52 @@
 #include "hmm/core/system/progress.hpp"
 #include "hmm/core/thermo/transport.hpp"
 #include "hmm/solver/case/domain_report.hpp"
+#include "hmm/solver/run/estimate.hpp"
 #include "hmm/solver/run/step_size.hpp"
 
 namespace hmm {
 
+namespace {
+
+std::string rough_time(double seconds) {
+  if (seconds < 1) return "under a second";
+  for (const auto& [unit, length] : {std::pair("years", 3.15e7), {"days", 86400}, {"hours", 3600}, {"minutes", 60}}) {
+    if (seconds >= 2 * length) return fmt::format("about {:.0f} {}", seconds / length, unit);
+  }
+  return fmt::format("about {:.0f} s", seconds);
+}
+
+std::string cost_text(const Estimate& cost) {
+  return fmt::format("{} on one core, and {:.1f} GB of memory", rough_time(cost.seconds), cost.bytes / 1e9);
+}
+
+/// Speaks up where the other kind of step would save two thirds of the time, and more than a moment.
+template <int dim>
+std::string advice(const Case& input, const Simulation<dim>& simulation, const Estimate& own) {
+  const Estimate other = estimate(input, simulation, !input.scheme.implicit);
+  if (3 * other.seconds > own.seconds || own.seconds < 1) return {};
+  return fmt::format("scheme.acoustics = \"{}\"{} would be about {:.0f} times cheaper: {}{}\n",
+                     input.scheme.implicit ? "explicit" : "implicit", input.step ? ", without time.step," : "",
+                     own.seconds / other.seconds, cost_text(other),
+                     input.scheme.implicit ? "" : ". It damps weak sound");
+}
+
+}  // namespace
+
 template <int dim>
 std::string check_report(const Case& input, const Simulation<dim>& simulation) {
   const Mesh<dim>& mesh = simulation.mesh();
-  const double dt = step_size(input, simulation.stable_step());
+  const Estimate cost = estimate(input, simulation, input.scheme.implicit);
+  const double stable = simulation.stable_step();
   return fmt::format("the case is valid: {}D{}, {}, model {}\n", dim, input.axisymmetric ? ", axisymmetric" : "",
                      describe(input.mixture), input.model) +
          fmt::format("{} cells, {} interface facets\n", mesh.cell_count(), mesh.interface_facet_count()) +
          domain_report(input, mesh.state()) +
-         fmt::format("about {:.0f} steps of {:.3g} s; the largest stable step is {}\n",
-                     std::max(1.0, (input.end - simulation.tally().time) / dt), dt,
-                     stable_step_text(simulation.stable_step()));
+         fmt::format("about {:.0f} steps of {:.3g} s; {}\n", cost.steps, cost.dt,
+                     std::isfinite(stable) ? "the largest stable step is " + stable_step_text(stable)
+                                           : "nothing limits the step at the start") +
+         fmt::format("that takes {}, if the cells and the speeds stay as they are\n", cost_text(cost)) +
+         advice(input, simulation, cost);
 }
 
 void warn_of_properties(const Case& input, const Totals& start) {
@@ -70,6 +101,16 @@ void log_warnings(const Summary& summary) {
   warn_of(tally.clamped_viscosity_cell_steps,
           "were denser than the fit of the real viscosity reaches, and took that of its end");
   warn_of(tally.first_order_cell_steps, "fell back to first order to stay in the physical range");
+  if (tally.clipped_cell_steps > 0) {
+    log_info("in {} cell steps a density fell a little below zero, and the rest of its phase made up for it",
+             tally.clipped_cell_steps);
+  }
+  if (tally.explicit_steps > 0) {
+    log_info("{} of {} steps were explicit, since the flow changed about as fast as sound", tally.explicit_steps,
+             tally.steps);
+  }
+  if (tally.retried_steps > 0)
+    log_info("{} implicit steps were tried again, with half the length", tally.retried_steps);
   if (tally.shortened_steps > 0) {
     log_info("{} steps were shorter than the case asks for, at thin places and events", tally.shortened_steps);
   }

@@ -9,6 +9,7 @@
 #include "hmm/solver/case/case_model.hpp"
 #include "hmm/solver/output/heap.hpp"
 #include "hmm/solver/output/run_writer.hpp"
+#include "hmm/solver/run/advance.hpp"
 #include "hmm/solver/run/reports.hpp"
 #include "hmm/solver/run/start.hpp"
 #include "hmm/solver/run/step_size.hpp"
@@ -20,21 +21,6 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
-
-/// With changes of topology, a step that is refused is tried again with a shorter one, after which an event can help.
-template <int dim>
-StepReport advance(const Case& input, Simulation<dim>& simulation) {
-  constexpr int most_retries = 3;
-  const double start = simulation.tally().time;
-  const double stable = simulation.stable_step();
-  double end = next_time(input, start, stable);
-  for (int retries = 0;; ++retries, end = start + (end - start) / 4) {
-    StepReport report = simulation.advance_to(end);
-    const bool taken = simulation.tally().time > start;
-    if (taken && (retries > 0 || input.step.value_or(0) > stable)) simulation.count_shortened_step();
-    if (taken || !input.topology.changes || retries == most_retries) return report;
-  }
-}
 
 /// Output never shortens a step, so it does not change the solution.
 template <int dim>

@@ -22,4 +22,27 @@ double step_size(const Case& input, double stable_step);
 /// The end of the step that begins at `time`.
 double next_time(const Case& input, double time, double stable_step);
 
+/// What decides an implicit step.
+struct Pace {
+  const Tally& tally;
+  double stable_step;
+  double crossing_time;  ///< of sound through the smallest cell
+  bool is_driven;        ///< by boundary values that change in time
+};
+
+template <int dim>
+Pace pace_of(const Simulation<dim>& simulation) {
+  return {simulation.tally(), simulation.stable_step(), simulation.crossing_time(),
+          simulation.boundaries().change_in_time()};
+}
+
+/// The longest implicit step that still follows a run to time.end, before time.cfl takes its share.
+double longest_implicit_step(const Case& input, bool is_driven);
+
+/// How many more steps a run takes while its implicit step grows to `dt`.
+double steps_to_grow(const Case& input, double crossing_time, double dt);
+
+/// The case's fixed step while that is stable. Else it grows from that of sound, for as long as no step changes much.
+double implicit_step_size(const Case& input, const Pace& pace);
+
 }  // namespace hmm

@@ -6,6 +6,17 @@ hmm_library(hmm_scheme
   cell_states.cpp
   explicit_step.cpp
   gravity.cpp
+  implicit/advection.cpp
+  implicit/diffusion.cpp
+  implicit/exchange.cpp
+  implicit/faces.cpp
+  implicit/forces.cpp
+  implicit/limits.cpp
+  implicit/mending.cpp
+  implicit/moment.cpp
+  implicit/projection.cpp
+  implicit/sliding.cpp
+  implicit_step.cpp
   interface_fluxes.cpp
   interface_waves.cpp
   local_properties.cpp
@@ -15,6 +26,6 @@ hmm_library(hmm_scheme
   viscous_step.cpp
   walls.cpp
 )
-target_link_libraries(hmm_scheme PUBLIC hmm_remesh hmm_surrogate)
+target_link_libraries(hmm_scheme PUBLIC hmm_linear hmm_remesh hmm_surrogate)
 hmm_simd_kernels(hmm_scheme SOURCES evaluate_kernel.cpp geometry_kernel.cpp reconstruct_kernel.cpp update_kernel.cpp
   viscous_kernel.cpp)

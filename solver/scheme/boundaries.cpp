@@ -16,7 +16,10 @@ Boundaries<dim>::Boundaries(std::span<const BoundaryCondition<dim>> conditions, 
                             const LocalProperties* real_diffusivity, bool takes_guests)
     : eos_(eos), fluid_(fluid), real_diffusivity_(real_diffusivity), takes_guests_(takes_guests), walls_(conditions) {
   sides_.reserve(conditions.size());
-  for (const BoundaryCondition<dim>& condition : conditions) sides_.push_back(side_of(condition));
+  for (const BoundaryCondition<dim>& condition : conditions) {
+    sides_.push_back(side_of(condition));
+    change_in_time_ = change_in_time_ || condition.changes_in_time || condition.wall.changes_in_time;
+  }
 }
 
 template <int dim>
@@ -262,6 +265,19 @@ double Boundaries<dim>::slip_range() const {
     if (facet.outside != nullptr) range = std::max(range, facet.outside->slip_range);
   }
   return range;
+}
+
+template <int dim>
+std::optional<OuterState<dim>> Boundaries<dim>::beyond(const Mesh<dim>& mesh, Index facet) const {
+  const Facet& own = facets_[facet - mesh.interface_facet_count()];
+  if (own.outside == nullptr) return std::nullopt;
+  const Primitives<dim>& state = own.outside->state;
+  return OuterState<dim>{.type = sides_[mesh.boundary_id(facet)].type,
+                         .is_guest = own.is_guest,
+                         .density = state.density(),
+                         .pressure = state.pressure() + (own.held_part != nullptr ? own.pressure_shift() : 0),
+                         .velocity = state.velocity(),
+                         .sound_speed = own.outside->sound_speed};
 }
 
 template <int dim>

@@ -11,6 +11,17 @@ namespace hmm {
 
 class LocalProperties;
 
+/// The state outside one facet of an open boundary.
+template <int dim>
+struct OuterState {
+  BoundaryType type;
+  bool is_guest;  ///< whether it is of the other phase
+  PerSpecies density;
+  double pressure;
+  Vector<dim> velocity;
+  double sound_speed;
+};
+
 /// What lies outside each facet of the boundary, and the flux through it.
 ///
 /// Outside an inflow lies its given state. Outside the other open boundaries lies what was inside at the start, at the
@@ -50,6 +61,12 @@ public:
 
   /// How far the species slip past each other outside before friction stops them, in m: the most on any open boundary.
   [[nodiscard]] double slip_range() const;
+
+  /// Empty at a wall.
+  [[nodiscard]] std::optional<OuterState<dim>> beyond(const Mesh<dim>& mesh, Index facet) const;
+
+  /// Whether any value changes in time.
+  [[nodiscard]] bool change_in_time() const { return change_in_time_; }
 
   struct Crossing {
     Flux<dim> flux;  ///< per area and time
@@ -114,6 +131,7 @@ private:
   Fluid fluid_;
   const LocalProperties* real_diffusivity_;
   bool takes_guests_;
+  bool change_in_time_ = false;
   Walls<dim> walls_;
   std::vector<Side> sides_;
   std::vector<Facet> facets_;              ///< from the first boundary facet on

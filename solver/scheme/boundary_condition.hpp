@@ -41,6 +41,7 @@ struct Wall {
   Vector<dim> velocity{};
   /// If set, it takes the place of `velocity`. It is asked by one thread, and throws InputError where it has no value.
   std::function<Vector<dim>(const Vector<dim>& place, double time)> velocity_at{};
+  bool changes_in_time = false;
   double contact_cosine = 0;  ///< of the angle through the liquid
 };
 

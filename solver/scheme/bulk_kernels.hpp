@@ -57,6 +57,7 @@ struct EvaluationPass {
   const Fields<dim>& fields;
   std::span<LocalState<dim>> states;             ///< written
   std::span<Interleaved<Response<>>> responses;  ///< written; empty without profiles
+  std::span<Response<>> plain_responses;         ///< written; empty unless steps are implicit
   const LocalProperties* properties;             ///< null if both of the next two are empty
   std::span<double> viscosities;                 ///< written; empty if constant
   std::span<double> diffusivities;               ///< likewise

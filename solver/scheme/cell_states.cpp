@@ -12,6 +12,7 @@ void CellStates<dim>::evaluate(const Mesh<dim>& mesh, const Fields<dim>& fields,
   const Index cells = mesh.cell_count();
   states_.resize(padded(cells));
   responses_.resize(with_responses_ ? group_count(cells) : 0);
+  plain_responses_.resize(with_plain_responses_ ? padded(cells) : 0);
   viscosities_.resize(with_viscosities_ ? padded(cells) : 0);
   diffusivities_.resize(with_diffusivities_ ? padded(cells) : 0);
   blocks_.resize(block_count(cells));
@@ -21,6 +22,7 @@ void CellStates<dim>::evaluate(const Mesh<dim>& mesh, const Fields<dim>& fields,
                                  fields,
                                  states_.span(),
                                  responses_.span(),
+                                 plain_responses_.span(),
                                  properties_,
                                  viscosities_.span(),
                                  diffusivities_.span()};

@@ -13,11 +13,13 @@ namespace hmm {
 template <int dim>
 class CellStates {
 public:
-  /// Only profiles need responses. `properties` serves for those that are `real`, and must outlive this.
-  explicit CellStates(bool with_responses, const RealProperties& real = {}, const LocalProperties* properties = nullptr)
-      : with_responses_(with_responses),
-        with_viscosities_(real.viscosity),
-        with_diffusivities_(real.diffusivity),
+  /// Only profiles need responses, and implicit steps a plain copy of them. `properties` serves for those that are
+  /// real, and must outlive this.
+  CellStates(const SchemeSettings& settings, bool axisymmetric, const LocalProperties* properties)
+      : with_responses_(settings.needs_profiles(axisymmetric)),
+        with_plain_responses_(settings.implicit),
+        with_viscosities_(settings.real.viscosity),
+        with_diffusivities_(settings.real.diffusivity),
         properties_(properties) {}
 
   /// Replaces all values. Allocates only if the mesh has grown.
@@ -26,6 +28,7 @@ public:
   [[nodiscard]] const LocalState<dim>& operator[](Index cell) const { return states_[cell]; }
   [[nodiscard]] std::span<const LocalState<dim>> states() const { return states_.span(); }
   [[nodiscard]] std::span<const Interleaved<Response<>>> responses() const { return responses_.span(); }
+  [[nodiscard]] const Response<>& response(Index cell) const { return plain_responses_[cell]; }
   /// These two are empty if constant.
   [[nodiscard]] std::span<const double> viscosities() const { return viscosities_.span(); }
   [[nodiscard]] std::span<const double> diffusivities() const { return diffusivities_.span(); }
@@ -41,11 +44,13 @@ private:
   using Report = typename EvaluationPass<dim>::Report;
 
   bool with_responses_;
+  bool with_plain_responses_;
   bool with_viscosities_;
   bool with_diffusivities_;
   const LocalProperties* properties_;
   ScratchArray<LocalState<dim>> states_;
   ScratchArray<Interleaved<Response<>>> responses_;
+  ScratchArray<Response<>> plain_responses_;
   ScratchArray<double> viscosities_;
   ScratchArray<double> diffusivities_;
   std::vector<Report> blocks_;

@@ -59,6 +59,7 @@ HMM_VECTOR_KERNEL auto EvaluationPass<dim>::over(On<target>, Index begin, Index 
 
     cells.scatter(result.state, states);
     if (!responses.empty()) twin_at<Response<Simd>>(responses, first) = result.response;
+    if (!plain_responses.empty()) cells.scatter(result.response, plain_responses);
     stable_step = min(stable_step, width / result.signal_speed);
     report.spinodal_cells += cells.count(result.response.regular < 1);
   }

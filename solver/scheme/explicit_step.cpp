@@ -139,9 +139,7 @@ CellUpdate<dim> ExplicitStep<dim>::update(const StepStart<dim>& start, const Mot
 template <int dim>
 Halfway<dim> ExplicitStep<dim>::make_room(const StepStart<dim>& start) {
   const Mesh<dim>& mesh = start.moving.mesh();
-  // Left to itself, a vector would double. The room is that of the fields with which these trade places.
-  for (int i = 0; i < Fields<dim>::count; ++i) next_.arrays()[i].reserve(start.fields.arrays()[i].capacity());
-  next_.resize(mesh.cell_count());
+  next_.resize_like(start.fields);
   boundary_fluxes_.resize(mesh.boundary_facets().size());
   boundary_sums_.resize(block_count(static_cast<Index>(boundary_fluxes_.size())));
   reports_.resize(tiling_.tiles().size());

@@ -4,38 +4,13 @@
 #include <span>
 #include <vector>
 
-#include "hmm/solver/remesh/moving_mesh.hpp"
-#include "hmm/solver/scheme/boundaries.hpp"
-#include "hmm/solver/scheme/cell_states.hpp"
 #include "hmm/solver/scheme/gravity.hpp"
 #include "hmm/solver/scheme/interface_fluxes.hpp"
 #include "hmm/solver/scheme/settings.hpp"
+#include "hmm/solver/scheme/step.hpp"
 #include "hmm/solver/scheme/viscous_step.hpp"
 
 namespace hmm {
-
-/// All that a step starts from.
-template <int dim>
-struct StepStart {
-  const MovingMesh<dim>& moving;
-  const Fields<dim>& fields;
-  const CellStates<dim>& cells;
-  const Fluid& fluid;
-  const Boundaries<dim>& boundaries;
-  double time;
-  double dt;
-};
-
-template <int dim>
-struct CellUpdate {
-  Fields<dim>& fields;                           ///< after the step; the caller may swap them for its own
-  std::span<const Flux<dim>> boundary_fluxes{};  ///< summed over blocks of facets
-  std::optional<Index> unphysical_cell{};        ///< if there is one, the step must not be taken
-  Index first_order_cells = 0;
-  Index slip_limited_cells = 0;
-  Index spinodal_boundary_facets = 0;
-  Vector<dim> lost_momentum{};  ///< to the boundary by viscosity, less what gravity has added
-};
 
 /// The bulk's part in an explicit step of first or second order. A result points into memory that is kept for the next
 /// call of the same function. The tiling is kept too, and follows from the mesh, so no result depends on earlier calls.

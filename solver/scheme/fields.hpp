@@ -107,6 +107,14 @@ public:
     for (auto& array : arrays_) array.resize(cells);
   }
 
+  /// With the same spare room, for fields that trade places. Left to itself, a vector would double.
+  void resize_like(const Fields& other) {
+    for (int i = 0; i < count; ++i) {
+      arrays_[i].reserve(other.arrays_[i].capacity());
+      arrays_[i].resize(other.arrays_[i].size());
+    }
+  }
+
   [[nodiscard]] Conserved<dim> operator[](Index cell) const {
     Conserved<dim> value;
     Conserved<dim>::for_each_field(value, [&](const FieldId& field, double& x) { x = arrays_[field.index][cell]; });

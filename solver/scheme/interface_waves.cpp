@@ -13,16 +13,6 @@ PhaseState along_normal(const Primitives<dim>& state, const Vector<dim>& normal,
           .slip = dot(state.slip(), normal)};
 }
 
-/// The least distance across a facet.
-template <int dim>
-double facet_width(const Mesh<dim>& mesh, Index facet) {
-  if constexpr (dim < 3) return mesh.section_area(facet);
-  const auto corners = simplex::gather(mesh.vertices(), mesh.facet_vertices()[facet]);
-  double longest = 0;
-  for (const auto [i, j] : simplex::edges<dim - 1>()) longest = std::max(longest, norm(corners[i] - corners[j]));
-  return 2 * mesh.areas()[facet] / longest;
-}
-
 /// An interface that no mass crosses is a contact of the acoustic solver. In the liquid's frame, with the impedances Z:
 ///
 ///   speed = (Z_vapor u_vapor + p_liquid - jump - p_vapor) / (Z_liquid + Z_vapor)
@@ -90,6 +80,14 @@ const InterfaceWaves& InterfaceRiemannSolver<dim>::solve(const Mesh<dim>& mesh, 
     waves_.failure = Stop{Stop::Kind::unphysical_state, error.what()};
   }
   return waves_;
+}
+
+template <int dim>
+std::span<const double> InterfaceRiemannSolver<dim>::laplace_jumps(const Mesh<dim>& mesh,
+                                                                   const Interface<dim>& interface) {
+  if (!surface_) return {};
+  liquid_velocities_.assign(mesh.interface_facet_count(), {});
+  return surface_->jumps(mesh, interface, liquid_velocities_, 0);
 }
 
 /// dt = sqrt((rho_liquid + rho_vapor) w^3 / (4 pi sigma)), with w the facet's width

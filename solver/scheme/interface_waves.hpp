@@ -48,6 +48,9 @@ public:
   [[nodiscard]] const InterfaceWaves& solve(const Mesh<dim>& mesh, const Interface<dim>& interface,
                                             const InterfaceSides<dim>& sides);
 
+  /// Those of the interface as it lies; empty without surface tension. Valid until the next call of either.
+  [[nodiscard]] std::span<const double> laplace_jumps(const Mesh<dim>& mesh, const Interface<dim>& interface);
+
   /// Per facet, in the last call.
   [[nodiscard]] std::span<const Vector<dim>> liquid_velocities() const { return liquid_velocities_; }
 

@@ -21,6 +21,7 @@ struct RealProperties {
 
 struct SchemeSettings {
   int order = 2;
+  bool implicit = false;                             ///< whether steps ignore sound
   bool low_mach_correction = true;                   ///< at second order only
   std::array<double, 2> diffusivity{1, 1};           ///< Maxwell-Stefan, m^2/s, for the liquid and the vapor
   double surface_tension = 0;                        ///< N/m

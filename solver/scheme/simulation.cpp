@@ -5,6 +5,8 @@
 #include <cassert>
 
 #include "hmm/solver/scheme/free_energy.hpp"
+#include "hmm/solver/scheme/implicit/limits.hpp"
+#include "hmm/solver/scheme/implicit_step.hpp"
 #include "hmm/solver/scheme/local_properties.hpp"
 
 namespace hmm {
@@ -12,9 +14,10 @@ namespace hmm {
 template <int dim>
 Simulation<dim>::Simulation(MovingMesh<dim> mesh, Fields<dim> fields,
                             std::span<const BoundaryCondition<dim>> boundaries, const SchemeSettings& settings,
-                            InterfaceSolver& model, const Tally& tally)
+                            InterfaceSolver& model, const Tally& tally, std::vector<double> pressures)
     : moving_(std::move(mesh)),
       fields_(std::move(fields)),
+      pressures_(std::move(pressures)),
       tally_(tally),
       settings_(settings),
       eos_(model.mixture()),
@@ -23,9 +26,10 @@ Simulation<dim>::Simulation(MovingMesh<dim> mesh, Fields<dim> fields,
                                                    : nullptr),
       boundaries_(boundaries, eos_, fluid_, settings.real.diffusivity ? properties_.get() : nullptr,
                   moving_.rules().changes),
-      cells_(settings.needs_profiles(moving_.mesh().axisymmetric()), settings.real, properties_.get()),
+      cells_(settings, moving_.mesh().axisymmetric(), properties_.get()),
       bulk_(settings, moving_.mesh().axisymmetric()),
-      riemann_(model, settings, boundaries) {
+      riemann_(model, settings, boundaries),
+      implicit_(settings.implicit ? std::make_unique<ImplicitStep<dim>>(settings, model) : nullptr) {
   assert(boundaries.size() == moving_.mesh().boundary_names().size());
   for (Index cell = 0; cell < moving_.mesh().cell_count(); ++cell) {
     if (!fluid_.physical(fields_[cell]))
@@ -37,19 +41,38 @@ Simulation<dim>::Simulation(MovingMesh<dim> mesh, Fields<dim> fields,
   // Room for a repair's cells, taken now so that the first one leaves no holes in the heap.
   for (std::vector<double>& array : fields_.arrays()) array.reserve(array.size() + array.size() / 10);
   evaluate();
+  if (implicit_ && pressures_.empty()) take_pressures_from_states();
 }
 
-/// Sides -> waves -> plan of motion -> fluxes and new fields -> mesh events. The state changes only once nothing can
-/// refuse the step any more.
+template <int dim>
+void Simulation<dim>::take_pressures_from_states() {
+  pressures_.resize(mesh().cell_count());
+  for_each_index(mesh().cell_count(), [&](Index cell) { pressures_[cell] = cells_[cell].primitives.pressure(); });
+}
+
+template <int dim>
+Simulation<dim>::Simulation(Simulation&&) noexcept = default;
+template <int dim>
+Simulation<dim>& Simulation<dim>::operator=(Simulation&&) noexcept = default;
+template <int dim>
+Simulation<dim>::~Simulation() = default;
+
+/// The state changes only once nothing can refuse the step any more.
 template <int dim>
 template <class Planner>
-StepReport Simulation<dim>::step(double time, const Planner& plan_motion) {
-  const StepStart<dim> start{moving_, fields_, cells_, fluid_, boundaries_, tally_.time, time - tally_.time};
-  Stopwatch watch;
-
+StepReport Simulation<dim>::step(double time, bool is_implicit, const Planner& plan_motion) {
   if (settings_.order == 2) {
-    if (auto stop = boundaries_.look_ahead(mesh(), start.time + start.dt / 2)) return {std::move(stop)};
+    if (auto stop = boundaries_.look_ahead(mesh(), tally_.time + (time - tally_.time) / 2)) return {std::move(stop)};
   }
+  return is_implicit ? implicit_step(time, plan_motion) : explicit_step(time, plan_motion);
+}
+
+/// Sides -> waves -> plan of motion -> fluxes and new fields -> mesh events.
+template <int dim>
+template <class Planner>
+StepReport Simulation<dim>::explicit_step(double time, const Planner& plan_motion) {
+  const StepStart<dim> start = start_of_step(time - tally_.time);
+  Stopwatch watch;
   const InterfaceSides<dim> sides = bulk_.interface_sides(start);
   watch.lap(tally_.bulk_seconds);
 
@@ -57,23 +80,69 @@ StepReport Simulation<dim>::step(double time, const Planner& plan_motion) {
   if (waves.failure) return {waves.failure};
   watch.lap(tally_.model_seconds);
 
-  const MotionPlan<dim>& plan = plan_motion(waves, start.dt);
+  const MotionPlan<dim>& plan = plan_motion(waves.speeds, riemann_.liquid_velocities());
   if (plan.failure) return {plan.failure};
   watch.lap(tally_.mesh_seconds);
 
   const InterfaceFluxes<dim>& fluxes = crossing_.fluxes(mesh(), moving_.interface(), sides, waves, plan, start.dt);
-  const CellUpdate<dim> update = bulk_.update(start, plan, fluxes);
+  CellUpdate<dim> update = bulk_.update(start, plan, fluxes);
   tally_.first_order_cell_steps += update.first_order_cells;
-  if (const auto cell = update.unphysical_cell) {
-    return {Stop{Stop::Kind::unphysical_state,
-                 "the next step would leave the physical range: " + describe(*cell, update.fields[*cell])}};
-  }
-  book(time, waves, fluxes, update);
+  if (auto stop = refusal(update)) return {std::move(stop)};
+  update.lost_momentum += fluxes.boundary_impulse;
   StepReport report{.stop = {}, .problems = waves.problems};
   for (const Index facet : mesh().interface_facets()) {
     for (const auto a : each_species) report.evaporated[a] += fluxes.vapor[facet].mass[a];
-    report.interface_area += mesh().areas()[facet];
   }
+  if (implicit_) {
+    ++tally_.explicit_steps;
+    tally_.last_step = 0;
+    tally_.accurate_step = implicit::accurate_step_after(start, update.fields);
+  }
+  commit(time, plan, waves.answers, update, report, watch);
+  if (implicit_) take_pressures_from_states();
+  return report;
+}
+
+template <int dim>
+template <class Planner>
+StepReport Simulation<dim>::implicit_step(double time, const Planner& plan_motion) {
+  const StepStart<dim> start = start_of_step(time - tally_.time);
+  Stopwatch watch;
+  const auto timed_plan = [&](std::span<const double> speeds, std::span<const Vector<dim>> velocities) -> auto& {
+    watch.lap(tally_.bulk_seconds);
+    const MotionPlan<dim>& plan = plan_motion(speeds, velocities);
+    watch.lap(tally_.mesh_seconds);
+    return plan;
+  };
+  const ImplicitUpdate<dim> update = implicit_->update(
+      start, {pressures_, tally_.last_step, riemann_.laplace_jumps(mesh(), moving_.interface())}, timed_plan);
+  watch.lap(tally_.bulk_seconds);
+  tally_.bulk_seconds -= update.model_seconds;
+  tally_.model_seconds += update.model_seconds;
+  if (auto stop = update.failure ? update.failure : refusal(*update.cells)) return {std::move(stop)};
+
+  std::swap(pressures_, *update.pressures);
+  tally_.last_step = start.dt;
+  tally_.accurate_step = update.accurate_step;
+  tally_.pressure_iterations += update.iterations;
+  StepReport report{.stop = {}, .problems = update.problems, .evaporated = update.evaporated};
+  commit(time, *update.plan, update.answers, *update.cells, report, watch);
+  return report;
+}
+
+template <int dim>
+std::optional<Stop> Simulation<dim>::refusal(const CellUpdate<dim>& update) const {
+  const auto cell = update.unphysical_cell;
+  if (!cell) return std::nullopt;
+  return Stop{Stop::Kind::unphysical_state,
+              "the next step would leave the physical range: " + describe(*cell, update.fields[*cell])};
+}
+
+template <int dim>
+void Simulation<dim>::commit(double time, const MotionPlan<dim>& plan, std::span<const InterfaceAnswer> answers,
+                             const CellUpdate<dim>& update, StepReport& report, Stopwatch& watch) {
+  book(time, answers, update);
+  for (const Index facet : mesh().interface_facets()) report.interface_area += mesh().areas()[facet];
   std::swap(fields_, update.fields);
   watch.lap(tally_.bulk_seconds);
 
@@ -83,47 +152,62 @@ StepReport Simulation<dim>::step(double time, const Planner& plan_motion) {
 
   evaluate();
   watch.lap(tally_.bulk_seconds);
-  return report;
+}
+
+template <int dim>
+auto Simulation<dim>::planner(double time) {
+  return [this, dt = time - tally_.time](std::span<const double> speeds,
+                                         std::span<const Vector<dim>> velocities) -> auto& {
+    return moving_.plan(speeds, dt, velocities);
+  };
 }
 
 template <int dim>
 StepReport Simulation<dim>::advance_to(double time) {
-  return step(time, [&](const InterfaceWaves& waves, double dt) -> auto& {
-    return moving_.plan(waves.speeds, dt, riemann_.liquid_velocities());
-  });
+  return step(time, settings_.implicit, planner(time));
+}
+
+template <int dim>
+StepReport Simulation<dim>::advance_explicitly_to(double time) {
+  return step(time, false, planner(time));
 }
 
 template <int dim>
 StepReport Simulation<dim>::advance_to(double time, std::span<const Vector<dim>> displacements) {
-  return step(time, [&](const InterfaceWaves&, double) -> auto& { return moving_.plan(displacements); });
+  return step(time, settings_.implicit,
+              [&](auto /*speeds*/, auto /*velocities*/) -> auto& { return moving_.plan(displacements); });
 }
 
 template <int dim>
 InterfaceWaves Simulation<dim>::present_waves() const {
+  InterfaceRiemannSolver<dim> riemann = riemann_;
+  if (tally_.last_step > 0) {
+    const auto jumps = riemann.laplace_jumps(mesh(), moving_.interface());
+    return implicit_->waves(start_of_step(crossing_time()), {pressures_, tally_.last_step, jumps});
+  }
   std::vector<FacetSides<dim>> sides;
   for (const Index facet : mesh().interface_facets()) {
     const auto [liquid, vapor] = mesh().facet_cells()[facet];
     sides.push_back({cells_[liquid], cells_[vapor]});
   }
-  InterfaceRiemannSolver<dim> riemann = riemann_;
   return riemann.solve(mesh(), moving_.interface(), {sides});
 }
 
 template <int dim>
-void Simulation<dim>::book(double time, const InterfaceWaves& waves, const InterfaceFluxes<dim>& fluxes,
-                           const CellUpdate<dim>& update) {
+void Simulation<dim>::book(double time, std::span<const InterfaceAnswer> answers, const CellUpdate<dim>& update) {
   tally_.time = time;
   ++tally_.steps;
   tally_.cell_steps += mesh().cell_count();
   tally_.spinodal_cell_steps += cells_.spinodal_cells() + update.spinodal_boundary_facets;
   tally_.clamped_viscosity_cell_steps += cells_.clamped_cells();
   tally_.slip_limited_cell_steps += update.slip_limited_cells;
-  for (const InterfaceAnswer& answer : waves.answers) {
+  tally_.clipped_cell_steps += update.clipped_cells;
+  for (const InterfaceAnswer& answer : answers) {
     ++tally_.interface_states;
     tally_.out_of_range_states += answer.outside_training_range;
   }
   for (const Flux<dim>& flux : update.boundary_fluxes) book_outflow(flux.mass, flux.total_momentum());
-  book_outflow({}, fluxes.boundary_impulse + update.lost_momentum);
+  book_outflow({}, update.lost_momentum);
 }
 
 template <int dim>
@@ -147,6 +231,7 @@ EventPhysics<dim> Simulation<dim>::event_physics() const {
     const Conserved<dim> state = boundaries_.inflow(boundary_id, place, tally_.time);
     std::vector<double> values;
     Conserved<dim>::for_each_field(state, [&](const FieldId& /*field*/, double x) { values.push_back(x); });
+    if (implicit_) values.push_back(eos_.pressure(state.density));
     return values;
   };
   return {energy, entering, tally_.steps == 0};
@@ -165,7 +250,17 @@ StepReport Simulation<dim>::settle() {
 
 template <int dim>
 void Simulation<dim>::inspect_mesh(StepReport& report) {
-  MeshEvents events = moving_.inspect({fields_.arrays(), species_count, dim}, event_physics());
+  // The solved pressures are lent to the mesh along with the fields.
+  std::array<std::vector<double>, Fields<dim>::count + 1> arrays;
+  const auto trade = [&] {
+    std::ranges::swap_ranges(fields_.arrays(), arrays);
+    std::swap(pressures_, arrays.back());
+  };
+  const std::size_t potentials = implicit_ ? 1 : 0;
+  trade();
+  MeshEvents events = moving_.inspect(
+      {std::span(arrays).first(Fields<dim>::count + potentials), species_count, dim, potentials}, event_physics());
+  trade();
   tally_.remesh_operations += events.operations;
   tally_.event_seconds += events.event_seconds;
   tally_.mesh_seconds -= events.event_seconds;
@@ -178,14 +273,24 @@ void Simulation<dim>::inspect_mesh(StepReport& report) {
   report.events = std::move(events.events);
   const auto stranded = boundaries_.follow(mesh(), moving_.zone(), fields_, events.operations > 0, tally_.time);
   bulk_.remeshed(events.changed_cells, events.renumbered);
+  if (implicit_ && events.operations > 0) implicit_->remeshed();
   report.stop = events.stop ? events.stop : stranded;
 }
 
 template <int dim>
 void Simulation<dim>::evaluate() {
   cells_.evaluate(mesh(), fields_, eos_, fluid_);
-  stable_step_ =
-      std::min(bulk_.stable_step(mesh(), fields_, cells_, boundaries_), riemann_.stable_step(mesh(), fields_));
+  stable_step_ = implicit_ ? implicit_limit() : explicit_limit();
+}
+
+template <int dim>
+double Simulation<dim>::explicit_limit() const {
+  return std::min(bulk_.stable_step(mesh(), fields_, cells_, boundaries_), riemann_.stable_step(mesh(), fields_));
+}
+
+template <int dim>
+double Simulation<dim>::implicit_limit() const {
+  return implicit::stable_step(mesh(), cells_, settings_);
 }
 
 template <int dim>

@@ -37,6 +37,14 @@ struct Tally {
   std::int64_t trimmed_places = 0;   ///< thin edges and slivers that events have cut off, with no change of topology
   std::int64_t shortened_steps = 0;  ///< shorter than the case asks for, to get through such events
 
+  // Of runs with implicit steps alone.
+  std::int64_t retried_steps = 0;       ///< tries that were refused, and made again with a shorter step
+  std::int64_t clipped_cell_steps = 0;  ///< in which a density below zero was raised
+  std::int64_t explicit_steps = 0;      ///< taken in their place, since the flow changed as fast as sound
+  std::int64_t pressure_iterations = 0;
+  double last_step = 0;      ///< s; 0 unless that one was implicit
+  double accurate_step = 0;  ///< as in ImplicitUpdate, of the last step
+
   PerSpeciesOf<CompensatedSum> mass_outflow{};
   std::array<CompensatedSum, 3> momentum_outflow{};  ///< with the boundary's forces, and less the weight
 

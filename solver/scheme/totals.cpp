@@ -46,7 +46,8 @@ Totals block_totals(const Simulation<dim>& simulation, Index begin, Index end) {
     const double volume = mesh.volumes()[cell];
     Totals::Phase& phase = mesh.phases()[cell] == CellPhase::liquid ? sums.liquid : sums.vapor;
     phase.volume += volume;
-    phase.pressure += volume * eos.pressure[cell - begin];
+    phase.pressure +=
+        volume * (simulation.settings().implicit ? simulation.pressure(cell) : eos.pressure[cell - begin]);
     phase.position += volume * of_body(mesh.centroids()[cell]);
     for (const auto a : each_species) {
       phase.mass[a] += volume * state.density[a];

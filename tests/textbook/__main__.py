@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from . import buoyancy, capillarity, channels, droplets, life, molecular, spheres
+from . import buoyancy, capillarity, channels, droplets, life, molecular, slow, spheres
 from .bench import Bench
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -38,6 +38,10 @@ PROBLEMS = {
     "one-sphere": (life.one_sphere, (6, 12, 24)),
     "slow-events": (life.slow_events, (6, 12, 24)),
     "event-times": (life.event_times, (1,)),
+    "real-swing": (slow.real_swing, (6, 12, 24)),
+    "creeping-droplet": (slow.creeping_droplet, (6, 12, 24)),
+    "stefan-tube": (slow.stefan_tube, (10, 20, 40)),
+    "d2-law": (slow.d2_law, (8, 16)),
     "md": (molecular.all_problems, (200,)),
 }
 

@@ -14,6 +14,7 @@ METHANE = 424.6
 ARGON_RT = 22894.5
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 AXIS = "axisymmetric = true\n"
+IMPLICIT = "scheme.acoustics=implicit"
 
 
 @dataclass
@@ -23,6 +24,10 @@ class Bench:
     threads: int = 1
     model: str = "untrained"
     settings: tuple = ()  # of every run, as for --set
+
+    @property
+    def is_implicit(self):
+        return IMPLICIT in self.settings
 
     def solve(self, name, text, *overrides, model=None, restart=False):
         """Returns the run's folder. Every run must end well, and conserve mass and momentum."""
@@ -95,6 +100,13 @@ def surfaces_of(folder, since=0):
     """The frames' times, and the interface's vertices in each."""
     frames = frames_of(folder, "interface", since)
     return np.array([time for time, _ in frames]), [frame.points[:, :2] for _, frame in frames]
+
+
+def resampled(times, values, new_times):
+    """By the cubic through the four nearest rows, since output falls on steps and implicit ones are long."""
+    rows = np.clip(np.searchsorted(times, new_times) - 2, 0, len(times) - 4)[:, None] + np.arange(4)
+    powers = ((times[rows] - new_times[:, None]) / np.ptp(times[rows], axis=1)[:, None])[..., None] ** np.arange(4)
+    return np.linalg.solve(powers, values[rows][..., None])[:, 0, 0]
 
 
 def cylinder_radius():

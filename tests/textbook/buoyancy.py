@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from support.cases import ball, box, case, frames_of, half_space, history_of, table
 
-from .bench import AXIS, METHANE, Curve, Outcome, argon_vapor, cells_of, immiscible, state
+from .bench import AXIS, METHANE, Curve, Outcome, argon_vapor, cells_of, immiscible, resampled, state
 
 DEPTH = 1e-3
 # The bubble's density, viscosity and tension, where the liquid's density is 1000 and its viscosity 10.
@@ -33,9 +33,11 @@ def pool(bench, cells, dimension=2, axisymmetric=False, order=2, crossings=200, 
     return Outcome({"fastest flow, m/s": speed}, [curve])
 
 
-def rising_bubble(bench, cells, number, end):
+def rising_bubble(bench, cells, number, end, speed=None):
     """`cells` to the box's width, in its right half. Returns the benchmark's quantities, without units."""
-    length, speed, density = 1e-6, 20, METHANE / 1000
+    # The benchmark's fluids are incompressible. Ours come nearer to that the slower they are, which only sound resents.
+    speed = speed or (2 if bench.is_implicit else 20)
+    length, density = 1e-6, METHANE / 1000
     bubble, viscosity, tension = HYSING[number]
     physics = immiscible(
         np.array([10, viscosity]) * density * speed * length,
@@ -49,12 +51,14 @@ def rising_bubble(bench, cells, number, end):
     history = history_of(bench.solve(cells, text, f"output.history_rows={round(100 * end)}"))
     liquid = history["liquid_volume"] / length**2
     centre = (1 - liquid * history["liquid_centroid_y"] / length) / (1 - liquid)
-    time = history["time"] * speed / length
+    circularity = np.sqrt(2 * np.pi * (1 - liquid)) / (history["interface_area"] / length)
+    time = np.linspace(0, end, round(100 * end) + 1)
+    centre, circularity = (resampled(history["time"] * speed / length, row, time) for row in (centre, circularity))
     return {
         "t": time,
         "centre_of_mass": centre,
         "rise_velocity": np.gradient(centre, time, edge_order=2),
-        "circularity": np.sqrt(2 * np.pi * (1 - liquid)) / (history["interface_area"] / length),
+        "circularity": circularity,
     }
 
 
@@ -65,17 +69,20 @@ def running_mean(values, reach=5):
 
 
 def hysing(bench, cells, number=1):
+    return against_hysing(rising_bubble(bench, cells, number, 3 if number == 1 else 2), number)
+
+
+def against_hysing(found, number=1):
     """Against the whole curves, which are in the folder HMM_REFERENCE_DIR."""
     known = table(Path(os.environ["HMM_REFERENCE_DIR"]) / f"hysing_case{number}.csv")
-    found = rising_bubble(bench, cells, number, 3 if number == 1 else 2)
     known = known[known["t"] <= found["t"][-1] + 1e-9]
-    # The start sets the liquid ringing, which the benchmark's cannot. Both velocities are averaged over that sound.
-    found["rise_velocity"] = running_mean(np.append(0, found["rise_velocity"][1:]))
-    known["rise_velocity"] = running_mean(np.append(0, known["rise_velocity"]))[1:]
     outcome = Outcome({})
     for column in ("centre_of_mass", "rise_velocity", "circularity"):
         name = column.replace("_", " ")
-        gap = np.interp(known["t"], found["t"], found[column]) - known[column]
-        outcome.errors[name] = np.abs(gap).max() / known[column].max()
-        outcome.curves.append(Curve("time", name, (found["t"][::6], found[column][::6]), (known["t"], known[column])))
+        curves = np.interp(known["t"], found["t"], found[column]), known[column]
+        if column == "rise_velocity":
+            # The start sets our liquid ringing, which the benchmark's cannot. Both are averaged over that sound.
+            curves = [running_mean(np.append(0, curve))[1:] for curve in curves]
+        outcome.errors[name] = np.abs(curves[0] - curves[1]).max() / curves[1].max()
+        outcome.curves.append(Curve("time", name, (known["t"][::6], curves[0][::6]), (known["t"], curves[1])))
     return outcome

@@ -5,7 +5,7 @@ from support.capillary import capillary_wave
 from support.cases import box, case, half_space
 
 from . import channels
-from .bench import AXIS, METHANE, Curve, Outcome, argon_vapor, formula, immiscible, state, surfaces_of
+from .bench import AXIS, METHANE, Curve, Outcome, argon_vapor, formula, immiscible, resampled, state, surfaces_of
 
 TENSION = 0.01
 RADIUS = 1e-7
@@ -46,6 +46,22 @@ def viscous_drop_mode(ohnesorge):
     return rate
 
 
+def stretch_of(surfaces, radius):
+    """The share of Legendre's second polynomial in the radius of a body on the x axis."""
+    radii = [np.hypot(*points.T) for points in surfaces]
+    fit = np.polynomial.legendre.legfit
+    return np.array([fit(p[:, 0] / r, r / radius, [0, 2, 4])[2] for p, r in zip(surfaces, radii, strict=True)])
+
+
+def rate_of(times, stretch):
+    """A damped wave obeys a linear recurrence, whose roots give its rate. The start has other modes in it."""
+    even, lag = np.linspace(0, times[-1], 71), 5
+    late = resampled(times, stretch, even)[10:]
+    known = np.stack([late[lag:-lag], late[: -2 * lag], np.ones(len(late) - 2 * lag)], axis=1)
+    first, second, _ = np.linalg.lstsq(known, late[2 * lag :], rcond=None)[0]
+    return -np.log(np.roots([1, -first, -second])[0]) / even[lag]
+
+
 def swinging_droplet(bench, cells, ohnesorge=0.02):
     """`cells` to a radius, in half of the droplet."""
     viscosity = ohnesorge * np.sqrt(METHANE * TENSION * RADIUS)
@@ -57,19 +73,8 @@ def swinging_droplet(bench, cells, ohnesorge=0.02):
         bench.solve(cells, case(domain, 7 * CAPILLARY_TIME, physics, *regions, order=2, frames=70))
     )
     times = times / CAPILLARY_TIME
-    radii = [np.hypot(*points.T) for points in surfaces]
-    stretch = np.array(
-        [
-            np.polynomial.legendre.legfit(p[:, 0] / r, r / RADIUS, [0, 2, 4])[2]
-            for p, r in zip(surfaces, radii, strict=True)
-        ]
-    )
-
-    # A damped wave obeys a linear recurrence, whose roots give its rate. The start has other modes in it.
-    late, lag = stretch[10:], 5
-    known = np.stack([late[lag:-lag], late[: -2 * lag], np.ones(len(late) - 2 * lag)], axis=1)
-    first, second, _ = np.linalg.lstsq(known, late[2 * lag :], rcond=None)[0]
-    rate = -np.log(np.roots([1, -first, -second])[0]) / (times[lag] - times[0])
+    stretch = stretch_of(surfaces, RADIUS)
+    rate = rate_of(times, stretch)
     exact = viscous_drop_mode(ohnesorge)
     errors = {
         "frequency, Rayleigh": abs(rate.imag) / np.sqrt(8) - 1,

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from support.cases import ball, box, case, events_of, half_space, summary_of
+from support.commands import settings
 
 ROOT = Path(__file__).resolve().parents[2]
 CELL = 1e-7
@@ -97,13 +98,13 @@ def scene(dimension, seed):
     return case(domain, end, physics, *regions, boundary, order=1 if random.random() < 0.2 else 2, frames=12)
 
 
-def run_scene(programs, runs, dimension, seed):
+def run_scene(programs, runs, dimension, seed, *overrides):
     """Returns the run's folder. However it ends, it must have conserved mass and momentum."""
     runs.mkdir(parents=True, exist_ok=True)
     folder = runs / f"{dimension}d-{seed}"
     folder.with_suffix(".toml").write_text(scene(dimension, seed))
     command = [programs / "hmm-run", folder.with_suffix(".toml"), "--output", folder, "--overwrite", "--threads", "1"]
-    done = subprocess.run([*command, "--set", "output.history_rows=24"], capture_output=True, text=True)
+    done = subprocess.run([*command, *settings("output.history_rows=24", *overrides)], capture_output=True, text=True)
     assert done.returncode in (0, 1), f"{folder}: {done.returncode}: {done.stderr}"
     summary = summary_of(folder)
     assert summary["status"] != "running", f"{folder}: {done.stderr}"
@@ -117,11 +118,12 @@ def main():
     parser.add_argument("scenes", type=int)
     parser.add_argument("--first", type=int, default=0, help="seed")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="as for hmm-run")
     arguments = parser.parse_args()
     programs = Path(os.environ.get("HMM_BIN", ROOT / "build" / "bin"))
 
     def outcome(seed):
-        folder = run_scene(programs, ROOT / "runs" / "storm", arguments.dimension, seed)
+        folder = run_scene(programs, ROOT / "runs" / "storm", arguments.dimension, seed, *arguments.set)
         summary, kinds = summary_of(folder), [event["kind"] for event in events_of(folder)]
         figures = f"{summary['steps']} steps, {summary['wall_seconds']:.1f} s, {len(kinds)} events"
         print(

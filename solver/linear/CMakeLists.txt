@@ -1,0 +1,2 @@
+hmm_library(hmm_linear krylov.cpp levels.cpp multigrid.cpp)
+target_link_libraries(hmm_linear PUBLIC hmm_solver_base)
