@@ -8,6 +8,14 @@ endfunction()
 # For code that runs once or seldom, where full optimisation would only double the time to build.
 set(light_optimisation $<$<CONFIG:Release>:-O1>)
 
+# For the implicit step's loops over small vectors. Left to itself, GCC calls their helpers and packs their numbers in
+# pairs, which costs a tenth. Without fused operations, a restart gets the same bits from each inlined copy.
+set(small_vector_loops -ffp-contract=off)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  list(APPEND small_vector_loops
+    -fno-tree-slp-vectorize -finline-limit=2000 --param=inline-unit-growth=400 --param=large-function-growth=1000)
+endif()
+
 foreach(folder base linear mesh interface remesh generate surrogate scheme case output run)
   add_subdirectory(${folder})
 endforeach()

@@ -7,9 +7,9 @@
 
 namespace hmm {
 
-/// At the peak of a run, with a margin.
+/// About, at the peak of a run.
 [[nodiscard]] constexpr double bytes_per_cell(int dimension, bool implicit) {
-  return (implicit ? std::array{1300.0, 2000.0, 2800.0} : std::array{400.0, 700.0, 1000.0})[dimension - 1];
+  return (implicit ? std::array{1500.0, 2200.0, 3000.0} : std::array{400.0, 700.0, 1000.0})[dimension - 1];
 }
 
 /// How many cells fit into this machine's memory, past which a run would end in the kernel's out-of-memory killer.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <numeric>
 #include <vector>
 
@@ -23,12 +24,12 @@ private:
   std::vector<Part> parts_;
 };
 
-/// Several magnitudes, of which a sum keeps the largest.
+/// Several magnitudes, of which a sum keeps the largest. A NaN counts as infinite.
 template <int count>
 struct Largest {
   std::array<double, count> values{};
 
-  void take(int k, double value) { values[k] = std::max(values[k], value); }
+  void take(int k, double value) { values[k] = std::max(values[k], std::isnan(value) ? HUGE_VAL : value); }
 
   friend Largest operator+(Largest a, const Largest& b) {
     for (int k = 0; k < count; ++k) a.take(k, b.values[k]);

@@ -12,10 +12,10 @@ constexpr int most_iterations = 200;
 constexpr int restart_length = 20;
 
 template <int count>
-double largest(const Vector<count>& value) {
-  double most = std::abs(value[0]);
-  for (int k = 1; k < count; ++k) most = std::max(most, std::abs(value[k]));
-  return most;
+double size_of(const Vector<count>& value) {
+  double sum = std::abs(value[0]);
+  for (int k = 1; k < count; ++k) sum += std::abs(value[k]);
+  return sum;
 }
 
 }  // namespace
@@ -38,8 +38,8 @@ Convergence Krylov<count>::iterate(std::span<Value> x, std::span<Value> residual
                        Largest<2> most;
                        for (Index node = begin; node < end; ++node) {
                          change(node);
-                         most.take(0, largest(residual[node]) / accuracy.scales[node]);
-                         most.take(1, largest(x[node]));
+                         most.take(0, size_of(residual[node]) / accuracy.scales[node]);
+                         most.take(1, size_of(x[node]));
                        }
                        return most;
                      })

@@ -55,15 +55,14 @@ double driven_speed(const Simulation<dim>& simulation) {
 }  // namespace
 
 template <int dim>
-Estimate estimate(const Case& input, const Simulation<dim>& simulation, bool implicit) {
+Estimate estimate(const Case& input, const Simulation<dim>& simulation, bool implicit, std::optional<double> step) {
   const Mesh<dim>& mesh = simulation.mesh();
   const SchemeSettings& scheme = input.scheme;
   const double rest = input.end - simulation.tally().time;
   const double asked_facets = scheme.phase_change ? mesh.interface_facet_count() : 0;
   const double bytes = base_bytes + mesh.cell_count() * bytes_per_cell(dim, implicit);
-  const bool keeps_step = input.step && implicit == scheme.implicit;
   if (!implicit) {
-    const double dt = keeps_step ? *input.step : input.cfl * simulation.explicit_limit();
+    const double dt = step ? *step : input.cfl * simulation.explicit_limit();
     const double cost =
         explicit_cost[dim - 1] * (scheme.order == 1 ? first_order_share : 1) * (scheme.viscous() ? viscous_factor : 1);
     const double steps = std::max(1.0, rest / dt);
@@ -71,16 +70,15 @@ Estimate estimate(const Case& input, const Simulation<dim>& simulation, bool imp
   }
   const double driven = std::ranges::min(mesh.widths()) / driven_speed(simulation);
   const double longest = longest_implicit_step(input, simulation.boundaries().change_in_time());
-  const double dt = keeps_step ? *input.step : input.cfl * std::min({simulation.implicit_limit(), driven, longest});
-  const double steps =
-      std::max(1.0, rest / dt) + (keeps_step ? 0 : steps_to_grow(input, simulation.crossing_time(), dt));
+  const double dt = step ? *step : input.cfl * std::min({simulation.implicit_limit(), driven, longest});
+  const double steps = std::max(1.0, rest / dt) + (step ? 0 : steps_to_grow(input, simulation.crossing_time(), dt));
   const double cost =
       mesh.cell_count() * implicit_cost[dim - 1] + asked_facets * model_calls_of_implicit_step * model_cost;
   return {dt, steps, steps * cost, bytes};
 }
 
-template Estimate estimate(const Case&, const Simulation<1>&, bool);
-template Estimate estimate(const Case&, const Simulation<2>&, bool);
-template Estimate estimate(const Case&, const Simulation<3>&, bool);
+template Estimate estimate(const Case&, const Simulation<1>&, bool, std::optional<double>);
+template Estimate estimate(const Case&, const Simulation<2>&, bool, std::optional<double>);
+template Estimate estimate(const Case&, const Simulation<3>&, bool, std::optional<double>);
 
 }  // namespace hmm

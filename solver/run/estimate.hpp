@@ -12,8 +12,9 @@ struct Estimate {
   double bytes;
 };
 
-/// With steps of either kind, whichever the case has.
+/// With steps of either kind, whichever the case has. They have the length `step`, if there is one.
 template <int dim>
-[[nodiscard]] Estimate estimate(const Case& input, const Simulation<dim>& simulation, bool implicit);
+[[nodiscard]] Estimate estimate(const Case& input, const Simulation<dim>& simulation, bool implicit,
+                                std::optional<double> step = {});
 
 }  // namespace hmm

@@ -26,9 +26,11 @@ std::string cost_text(const Estimate& cost) {
   return fmt::format("{} on one core, and {:.1f} GB of memory", rough_time(cost.seconds), cost.bytes / 1e9);
 }
 
-/// Speaks up where the other kind of step would save two thirds of the time, and more than a moment.
+/// Speaks up where the other kind of step would save two thirds of the time, and more than a moment. A fixed step
+/// is left out on both sides.
 template <int dim>
-std::string advice(const Case& input, const Simulation<dim>& simulation, const Estimate& own) {
+std::string advice(const Case& input, const Simulation<dim>& simulation) {
+  const Estimate own = estimate(input, simulation, input.scheme.implicit);
   const Estimate other = estimate(input, simulation, !input.scheme.implicit);
   if (3 * other.seconds > own.seconds || own.seconds < 1) return {};
   return fmt::format("scheme.acoustics = \"{}\"{} would be about {:.0f} times cheaper: {}{}\n",
@@ -42,7 +44,7 @@ std::string advice(const Case& input, const Simulation<dim>& simulation, const E
 template <int dim>
 std::string check_report(const Case& input, const Simulation<dim>& simulation) {
   const Mesh<dim>& mesh = simulation.mesh();
-  const Estimate cost = estimate(input, simulation, input.scheme.implicit);
+  const Estimate cost = estimate(input, simulation, input.scheme.implicit, input.step);
   const double stable = simulation.stable_step();
   return fmt::format("the case is valid: {}D{}, {}, model {}\n", dim, input.axisymmetric ? ", axisymmetric" : "",
                      describe(input.mixture), input.model) +
@@ -52,7 +54,7 @@ std::string check_report(const Case& input, const Simulation<dim>& simulation) {
                      std::isfinite(stable) ? "the largest stable step is " + stable_step_text(stable)
                                            : "nothing limits the step at the start") +
          fmt::format("that takes {}, if the cells and the speeds stay as they are\n", cost_text(cost)) +
-         advice(input, simulation, cost);
+         advice(input, simulation);
 }
 
 void warn_of_properties(const Case& input, const Totals& start) {

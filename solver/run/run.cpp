@@ -30,6 +30,10 @@ std::optional<Stop> take_step(const Case& input, Simulation<dim>& simulation, Th
   writer.record_events(settled.events);
   if (settled.stop) return settled.stop;
   if (auto stop = check_step(input, simulation.stable_step(), input.topology.changes)) return stop;
+  // Implicit steps may grow a millionfold as a flow dies down.
+  if (!input.scheme.implicit) {
+    if (auto stop = check_length(input, simulation.stable_step(), input.topology.changes)) return stop;
+  }
   const Tally before = simulation.tally();
   const StepReport report = [&] {
     const UsingThreads chosen(threads.threads());
@@ -85,9 +89,9 @@ RunResult run_in_dimension(const Case& input, const RunOptions& options, const s
         stop_on_resuming(input, record.stop, moving.wear().travel == 0 ? moving.find_stop() : std::nullopt, tally);
   }
   if (const auto warning = open_boundary_warning(simulation)) log_warning("{}", *warning);
-  if (const auto stop = check_step(input, simulation.stable_step(), input.topology.changes && resume);
-      stop && tally.time < input.end && !record.stop) {
-    throw InputError("{}", stop->message);
+  for (const auto check : {check_step, check_length}) {
+    const auto stop = check(input, simulation.stable_step(), input.topology.changes && resume);
+    if (stop && tally.time < input.end && !record.stop) throw InputError("{}", stop->message);
   }
   // A trial row refuses a probe outside the domain.
   ProbeLog().append(input.probes, simulation);

@@ -23,6 +23,10 @@ std::optional<Stop> check_step(const Case& input, double stable_step, bool may_s
                             "follows the CFL condition",
                             input.step_where, *input.step, stable_step_text(stable_step))};
   }
+  return std::nullopt;
+}
+
+std::optional<Stop> check_length(const Case& input, double stable_step, bool may_shorten) {
   if ((!input.step || may_shorten) && input.end > max_steps * input.cfl * stable_step) {
     return Stop{Stop::Kind::unstable_step,
                 fmt::format("time.end = {:g} s needs more than {:g} steps, since the largest stable step is {}",

@@ -12,9 +12,11 @@ namespace hmm {
 /// Three digits, rounded down so that the user can copy the number into the case.
 std::string stable_step_text(double step);
 
-/// Says so if the case's fixed step is too long and a run may not shorten it, or if the stable one would never reach
-/// the end.
+/// Says so if the case's fixed step is too long and a run may not shorten it.
 std::optional<Stop> check_step(const Case& input, double stable_step, bool may_shorten);
+
+/// Says so if the stable step would never reach the end.
+std::optional<Stop> check_length(const Case& input, double stable_step, bool may_shorten);
 
 /// The fixed one while that is stable.
 double step_size(const Case& input, double stable_step);

@@ -1,11 +1,4 @@
-hmm_library(hmm_scheme
-  body_totals.cpp
-  boundaries.cpp
-  boundary_condition.cpp
-  boundary_waves.cpp
-  cell_states.cpp
-  explicit_step.cpp
-  gravity.cpp
+set(implicit_stages
   implicit/advection.cpp
   implicit/diffusion.cpp
   implicit/exchange.cpp
@@ -16,6 +9,18 @@ hmm_library(hmm_scheme
   implicit/moment.cpp
   implicit/projection.cpp
   implicit/sliding.cpp
+)
+set_source_files_properties(${implicit_stages} PROPERTIES COMPILE_OPTIONS "${small_vector_loops}")
+
+hmm_library(hmm_scheme
+  body_totals.cpp
+  boundaries.cpp
+  boundary_condition.cpp
+  boundary_waves.cpp
+  cell_states.cpp
+  explicit_step.cpp
+  gravity.cpp
+  ${implicit_stages}
   implicit_step.cpp
   interface_fluxes.cpp
   interface_waves.cpp

@@ -136,8 +136,7 @@ Convergence ImplicitStep<dim>::foresee_evaporation(std::span<const ExchangeLaw> 
   const Convergence convergence = diffusion_.solve(now_, mesh.volumes(), laws, [&](Index cell) {
     const implicit::Blend<dim>& blend = now_.blends[cell];
     const Vector<dim> stream = dt * (now_.shears[cell].velocity + blend.drift()) - displacement_of(now_, plan, cell);
-    return brought_[cell] - mesh.volumes()[cell] * dot(stream, blend.gradient) -
-           now_.faces.outflow(cell, diffusion_.first_passing());
+    return brought_[cell] - mesh.volumes()[cell] * dot(stream, blend.gradient);
   });
   for (const Index facet : mesh.interface_facets()) {
     evaporation_.push_back({diffusion_.flux(now_, facet, laws[facet]), diffusion_.slope(now_, facet, laws[facet])});
@@ -150,8 +149,9 @@ Convergence ImplicitStep<dim>::diffuse(std::span<ExchangeLaw> laws, const Motion
                                        std::span<Masses> fluxes) {
   if (!now_.mixes) return {};
   for (Index facet = 0; facet < std::ssize(laws); ++facet) {
-    const Masses& volumes = now_.blends[now_.faces.cells(facet).second].volumes;
-    laws[facet] = laws[facet].at_speed(volumes, dot(volumes, fluxes[facet]));
+    const auto [liquid, vapor] = now_.faces.cells(facet);
+    const Masses expansion = now_.blends[vapor].volumes - now_.blends[liquid].volumes;
+    laws[facet] = laws[facet].at_speed(expansion, dot(expansion, fluxes[facet]));
   }
   const Convergence convergence = diffusion_.solve(
       now_, plan.volumes, laws, [&](Index cell) { return dot(now_.blends[cell].gauge, advection_.gain(now_, cell)); });

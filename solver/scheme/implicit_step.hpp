@@ -56,7 +56,7 @@ private:
   /// The fluxes through the interface if the pressure stays.
   [[nodiscard]] Convergence foresee_evaporation(std::span<const implicit::ExchangeLaw> laws,
                                                 const Planner& plan_motion);
-  /// The fluxes that go with the volume which the pressure has let into the vapor.
+  /// The fluxes that go with the gain of volume for which the pressure has made room.
   [[nodiscard]] Convergence diffuse(std::span<implicit::ExchangeLaw> laws, const MotionPlan<dim>& plan,
                                     std::span<implicit::Masses> fluxes);
   /// Sets the facets' speeds by the velocities at the start.

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 import openfoam as foam
 from contourpy import contour_generator
-from rising_bubble import END, bubble_errors
+from rising_bubble import END
+from textbook.buoyancy import against_hysing
 from time_to_error import GROWTH, Trial, cpu_seconds
 
 RADIUS = 0.25
@@ -134,7 +135,7 @@ class InterFoamBubble:
         foam.call("interFoam", self.case)
         rows = [measure(folder, x, y) for folder in foam.written_times(self.case)]
         found = {column: [row[column] for row in rows] for column in rows[0]}
-        return Trial(resolution, (len(x) - 1) * (len(y) - 1), len(rows) - 1, bubble_errors(found))
+        return Trial(resolution, (len(x) - 1) * (len(y) - 1), len(rows) - 1, against_hysing(found).errors)
 
     def seconds(self, resolution: int) -> float:
         """Of the trial's steps, without any output."""

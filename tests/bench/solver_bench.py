@@ -11,11 +11,12 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import implicit_steps
 from interfoam_peer import InterFoamBubble
 from rhocentralfoam_peer import SHAPES, IsothermalTube, SodTube
 from rising_bubble import HmmBubble
 from shock_tube import HmmTube
-from textbook.bench import Bench
+from textbook.bench import IMPLICIT, Bench
 from time_to_error import race
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -126,8 +127,21 @@ def against_the_peer(work, arguments):
 
 
 def bubble_to_error(work, arguments):
-    bench = Bench(BUILD / "bin", work / "hysing", settings=("scheme.acoustics=implicit", "output.frames=1"))
+    bench = Bench(BUILD / "bin", work / "hysing", settings=(IMPLICIT, "output.frames=1"))
     race("Hysing's first bubble", HmmBubble(bench), InterFoamBubble(work / "peer"), 0.01, (16, 80), arguments.turns)
+
+
+def against_explicit_steps(work, arguments):
+    contestants = (
+        HmmBubble(Bench(BUILD / "bin", work / name, settings=(*keys, "output.frames=1")), f"{name} steps")
+        for name, keys in (("implicit", [IMPLICIT]), ("explicit", []))
+    )
+    race("Hysing's first bubble", *contestants, 0.01, (30, 80), arguments.turns)
+    implicit_steps.swing(BUILD / "bin", work, arguments.turns)
+
+
+def growth_of_implicit_steps(work, arguments):
+    implicit_steps.growth(BUILD / "bin", work, arguments.turns)
 
 
 def tube_to_error(work, arguments):
@@ -179,6 +193,8 @@ BENCHMARKS = {
     "peer": against_the_peer,
     "hysing": bubble_to_error,
     "tube": tube_to_error,
+    "implicit": against_explicit_steps,
+    "implicit-growth": growth_of_implicit_steps,
     "features": cost_of_features,
     "serial": serial_share,
     "scaling": scaling,
@@ -202,11 +218,12 @@ def main():
     arguments = parser.parse_args()
     no_reference = "HMM_REFERENCE_DIR" not in os.environ
     left_out = {"whole": arguments.quick, "release": not arguments.release, "hysing": no_reference}
+    left_out["implicit"] = no_reference
     names = arguments.only or [name for name in BENCHMARKS if not left_out.get(name)]
     if "release" in names and not arguments.release:
         parser.error("`release` needs --release")
-    if "hysing" in names and no_reference:
-        parser.error("`hysing` needs HMM_REFERENCE_DIR, as docs/textbook.md says")
+    if {"hysing", "implicit"} & set(names) and no_reference:
+        parser.error("`hysing` and `implicit` need HMM_REFERENCE_DIR, as docs/textbook.md says")
     with tempfile.TemporaryDirectory() as work:
         for name in names:
             BENCHMARKS[name](Path(work), arguments)

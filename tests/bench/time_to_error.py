@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from textbook.bench import Bench
 
 GROWTH = 1.2
 # In 3D a whole rung doubles the cost, so the last one is narrowed down to this.
@@ -45,6 +46,12 @@ def cpu_seconds(start: Callable, *arguments) -> float:
     start(*arguments)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def seconds_without_output(bench: Bench, name: object) -> float:
+    """Of a case that the bench has solved. Output changes no step."""
+    text = (bench.folder / f"{name}.toml").read_text()
+    return cpu_seconds(bench.solve, name, text, "output.frames=1", "output.history_rows=1")
 
 
 def even(number: float) -> int:
@@ -89,4 +96,4 @@ def race(title: str, ours: Contestant, peer: Contestant, target: float, span: tu
     if all(trial.error <= target for _, trial, _ in entries):
         our_seconds, their_seconds = (seconds for *_, seconds in entries)
         speed = min(their_seconds) / max(our_seconds)
-        print(f"  our slowest turn has {speed:.2g} times the speed of the peer's fastest")
+        print(f"  our slowest turn has {speed:.3g} times the speed of the peer's fastest")

@@ -1,3 +1,3 @@
-foreach(folder mesh interface remesh generate surrogate scheme case output run)
+foreach(folder linear mesh interface remesh generate surrogate scheme case output run)
   add_subdirectory(${folder})
 endforeach()

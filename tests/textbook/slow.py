@@ -1,4 +1,4 @@
-"""Flows far slower than sound, which need implicit steps."""
+"""Flows far slower than sound. Only the swinging droplet is within reach of explicit steps."""
 
 import numpy as np
 from support.cases import box, case, frames_of, half_space, history_of, summary_of
@@ -10,6 +10,7 @@ from .life import time_of
 MOLAR_MASSES = np.array([0.039948, 0.016043])
 REAL = '[physics]\nproperties = "real"\n'
 PRESSURE = 1.2e5
+SWINGING_RADIUS = 1.2e-5
 
 
 def stretched(radius, stretch, dimension=2):
@@ -21,9 +22,19 @@ def transport_of(bench, density):
     return bench.probe("transport", "--density", ",".join(map(repr, density)))
 
 
-def real_swing(bench, cells, kind=IMPLICIT, frames=70):
+def swinging(cells, end, dimension=2):
+    """The case of a real droplet in its own vapor, between its planes of symmetry."""
+    regions = (
+        '[[region]]\nphase = "vapor"\nliquid_mole_fraction = 0.5\nsaturation_ratio = 1\n',
+        state("liquid", 0.5, "hydrostatic", stretched(SWINGING_RADIUS, 1.02, dimension)),
+    )
+    domain = box([0] * dimension, [2 * SWINGING_RADIUS] * dimension, SWINGING_RADIUS / cells)
+    return case(domain + (AXIS if dimension == 2 else ""), end, REAL, *regions, order=2, frames=70)
+
+
+def real_swing(bench, cells):
     """`cells` to a radius, in half of a droplet of 24 micrometres. It swings once in its own vapor."""
-    radius = 1.2e-5
+    radius = SWINGING_RADIUS
     point = bench.probe("coexistence", "--fraction", 0.5)
     liquid, vapor = (transport_of(bench, point[f"{phase}_density"]) for phase in ("liquid", "vapor"))
     inner, outer = sum(point["liquid_density"]), sum(point["vapor_density"])
@@ -34,14 +45,7 @@ def real_swing(bench, cells, kind=IMPLICIT, frames=70):
     damping = 5 * liquid["viscosity"] / (inner * radius**2) + layer
     period = 2 * np.pi / (frequency - layer)
 
-    regions = (
-        '[[region]]\nphase = "vapor"\nliquid_mole_fraction = 0.5\nsaturation_ratio = 1\n',
-        state("liquid", 0.5, "hydrostatic", stretched(radius, 1.02)),
-    )
-    domain = box([0, 0], [2 * radius] * 2, radius / cells) + AXIS
-    folder = bench.solve(cells, case(domain, period, REAL, *regions, order=2, frames=frames), kind)
-    if frames == 1:
-        return None
+    folder = bench.solve(cells, swinging(cells, period))
     times, surfaces = surfaces_of(folder)
     stretch = stretch_of(surfaces, radius)
     rate = rate_of(times, stretch)
@@ -58,13 +62,17 @@ def creeping_droplet(bench, cells, dimension=2, ohnesorge=50):
     regions = argon_vapor(5), state("liquid", 0, "hydrostatic", stretched(radius, 1.05, dimension))
     domain = box([0] * dimension, [1.6 * radius] * dimension, radius / cells) + (AXIS if dimension == 2 else "")
     physics = immiscible((viscosity, 1e-5), tension)
-    frames = frames_of(bench.solve(cells, case(domain, 1.5 / rate, physics, *regions, order=2, frames=15), IMPLICIT), "interface")
+    frames = frames_of(
+        bench.solve(cells, case(domain, 1.5 / rate, physics, *regions, order=2, frames=15), IMPLICIT), "interface"
+    )
     times = rate * np.array([time for time, _ in frames])
     surfaces = [np.stack([f.points[:, 0], np.hypot(*f.points[:, 1:].T)], axis=1) for _, f in frames]
     stretch = stretch_of(surfaces, radius)
     # The polygon of least area has a stretch of its own, which differences leave out.
     found = -np.polyfit(times[3:], np.log(-np.diff(stretch) / np.diff(times))[2:], 1)[0]
-    return Outcome({"rate": found - 1}, [Curve("time x rate", "stretch", (times, stretch), (times, stretch[0] * np.exp(-times)))])
+    return Outcome(
+        {"rate": found - 1}, [Curve("time x rate", "stretch", (times, stretch), (times, stretch[0] * np.exp(-times)))]
+    )
 
 
 def evaporation_law(bench):
@@ -83,7 +91,7 @@ def evaporation_law(bench):
 
 
 def stefan_tube(bench, cells, dimension=1):
-    """`cells` to a millimetre of vapor, through which a pool evaporates for minutes, until it is half as wide again."""
+    """`cells` to a millimetre of vapor, through which a pool evaporates for half a minute, until it is half as wide again."""
     width = 1e-3
     fraction, law = evaporation_law(bench)
     rest = [0] * (dimension - 1)
@@ -96,7 +104,10 @@ def stefan_tube(bench, cells, dimension=1):
     exact = np.sqrt(1 + 2 * law * history["time"] / width**2)
     late = history["time"] > history["time"][-1] / 4
     slope = np.polyfit(history["time"][late], gap[late] ** 2, 1)[0] * width**2 / 2
-    return Outcome({"rate": slope / law - 1}, [Curve("time, s", "gap, mm", (history["time"][::10], gap[::10]), (history["time"], exact))])
+    return Outcome(
+        {"rate": slope / law - 1},
+        [Curve("time, s", "gap, mm", (history["time"][::10], gap[::10]), (history["time"], exact))],
+    )
 
 
 def d2_law(bench, cells):
@@ -111,8 +122,10 @@ def d2_law(bench, cells):
     ideal = 4 * radius**2 / constant
     middle = (squares < 300) & (squares > 100)
     slope = -1e-12 * np.polyfit(history["time"][middle], squares[middle], 1)[0]
-    curve = Curve("time, ms", "diameter², µm²", (1e3 * history["time"][::8], squares[::8]), ([0, 1e3 * ideal], [400, 0]))
+    curve = Curve(
+        "time, ms", "diameter², µm²", (1e3 * history["time"][::8], squares[::8]), ([0, 1e3 * ideal], [400, 0])
+    )
     summary = summary_of(folder)
     errors = {"life": life / ideal - 1, "slope": slope / constant - 1}
-    print(f"  it lives {1e3 * life:.4f} ms, in {summary['steps']} steps; the law has {1e3 * ideal:.4f} ms")
-    return Outcome(errors, [curve])
+    note = f"it lives {1e3 * life:.4f} ms, in {summary['steps']} steps; the law has {1e3 * ideal:.4f} ms"
+    return Outcome(errors, [curve], [note])

@@ -80,8 +80,6 @@ void Advection<dim>::across_bulk(const Given& given, Index face) {
   const double volume = volumes_[face] = given.flow.passing[face] - volumes_[face];
   const double backward = volume < 0 ? 1 : 0;
   masses_[face] = volume * density_at(now, volume < 0 ? outer : inner, own.offset - backward * own.distance);
-  if (!now.mixes) return;
-  masses_[face] += 0.5 * given.diffusion->first_passing()[face] * (now.blends[inner].swap + now.blends[outer].swap);
 }
 
 template <int dim>
@@ -101,7 +99,6 @@ void Advection<dim>::across_boundary(const Given& given, Index facet) {
     const double compression = now.opening(facet).give > 0 ? std::max(1 + rise / modulus, 0.01) : 1;
     masses_[facet] = volume * compression * density;
   }
-  if (now.mixes) masses_[facet] += given.diffusion->first_passing()[facet] * now.blends[cell].swap;
 }
 
 template <int dim>
@@ -142,9 +139,8 @@ void Advection<dim>::finish_bulk(const Given& given, Index face) {
   const auto [inner, outer] = now.faces.cells(face);
   const Face<dim>& own = now.faces[face];
   if (now.mixes) {
-    const double added = given.diffusion->added_passing(now, face);
-    blends_[face] = given.diffusion->first_passing()[face] + added;
-    masses_[face] += 0.5 * added * (now.blends[inner].swap + now.blends[outer].swap);
+    blends_[face] = given.diffusion->passing(now, face);
+    masses_[face] += 0.5 * blends_[face] * (now.blends[inner].swap + now.blends[outer].swap);
   }
   const double mass = masses_[face][0] + masses_[face][1];
   const double backward = mass < 0 ? 1 : 0;
@@ -183,9 +179,8 @@ void Advection<dim>::finish_boundary(const Given& given, Index facet) {
   const Index cell = now.faces.cells(facet).first;
   const Face<dim>& own = now.faces[facet];
   if (now.mixes) {
-    const double added = given.diffusion->added_passing(now, facet);
-    blends_[facet] = given.diffusion->first_passing()[facet] + added;
-    masses_[facet] += added * now.blends[cell].swap;
+    blends_[facet] = given.diffusion->passing(now, facet);
+    masses_[facet] += blends_[facet] * now.blends[cell].swap;
   }
   const double mass = masses_[facet][0] + masses_[facet][1];
   const auto& beyond = now.opening(facet).beyond;

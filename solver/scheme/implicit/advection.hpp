@@ -25,14 +25,14 @@ public:
     const Diffusion<dim>* diffusion;
   };
 
-  /// Takes the masses that pass all faces but the interface's, with diffusion as it is at the start.
+  /// Takes the masses that the flow takes through all faces but the interface's.
   void carry_masses(const Given& given);
   /// After that.
   [[nodiscard]] Masses gain(const Moment<dim>& now, Index cell) const {
     return slid_[cell].masses - now.faces.outflow(cell, masses_);
   }
 
-  /// Adds the implicit part of diffusion and the `fluxes` through the interface, and carries the momenta along.
+  /// Adds diffusion and the `fluxes` through the interface, and carries the momenta along.
   Carried finish(const Given& given, std::span<const Masses> fluxes, Fields<dim>& next);
 
   /// What has left through the boundary.

@@ -19,21 +19,19 @@ public:
   /// Takes what the state at the start would send through each face.
   void prepare(const Moment<dim>& now);
 
-  /// The blend that passes a face in the step, m^3 x kg/m^3, by the state at the start. The interface has none.
-  [[nodiscard]] const std::vector<double>& first_passing() const { return passing_; }
-  /// What the last solve adds to that.
-  [[nodiscard]] double added_passing(const Moment<dim>& now, Index face) const {
+  /// After a solve, the blend that diffuses through a face in the step, in kg. The interface has none.
+  [[nodiscard]] double passing(const Moment<dim>& now, Index face) const {
     const auto [inner, outer] = now.faces.cells(face);
-    return conductances_[face] * (changes_[inner][0] - (outer < 0 ? 0 : changes_[outer][0]));
+    return passing_[face] + conductances_[face] * (changes_[inner][0] - (outer < 0 ? 0 : changes_[outer][0]));
   }
   /// A cell's change by diffusion alone, roughly. `gain` is the blend that comes through the interface.
   [[nodiscard]] double rough_change(const Moment<dim>& now, Index cell, double gain) const;
 
-  /// `gain(cell)` is all the blend that a cell gains, less the exchange and what `added_passing` will tell.
+  /// `gain(cell)` is the blend that the flow brings to a cell.
   Convergence solve(const Moment<dim>& now, std::span<const double> volumes, std::span<const ExchangeLaw> laws,
                     const auto& gain) {
     for_each_index(now.mesh().cell_count(), [&](Index cell) {
-      gains_[cell] = {gain(cell)};
+      gains_[cell] = {gain(cell) - now.faces.outflow(cell, passing_)};
       capacities_[cell] = {volumes[cell]};
     });
     return solve_for_gains(now, volumes, laws);
@@ -64,7 +62,7 @@ private:
   Convergence solve_for_gains(const Moment<dim>& now, std::span<const double> volumes,
                               std::span<const ExchangeLaw> laws);
 
-  std::vector<double> passing_;
+  std::vector<double> passing_;  ///< per face, by the state at the start
   std::vector<double> conductances_;
   std::vector<Block> blocks_;
   std::vector<Vector<1>> capacities_, gains_, changes_, shifted_;

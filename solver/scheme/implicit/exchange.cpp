@@ -3,7 +3,7 @@
 namespace hmm::implicit {
 namespace {
 
-enum Variation : std::uint8_t { unvaried, compressed, of_liquid, of_vapor, variations };
+enum Variation : std::uint8_t { unvaried, by_a_wave, of_liquid, of_vapor, variations };
 
 /// Of a density, for the model's slopes.
 constexpr double nudge_share = 1e-5;
@@ -13,8 +13,10 @@ constexpr double farthest_stretch = 0.01;
 constexpr double largest_resistance = 1e8;
 /// Beyond this Peclet number of a half cell, next to nothing diffuses against the stream.
 constexpr double largest_peclet = 9;
-/// A vapor that streams away brings fewer molecules back, which speeds up the stream. This bounds that feedback.
+/// The momentum of a vapor that streams in raises the load, which condenses more of it. This bounds that feedback.
 constexpr double strongest_feedback = 0.8;
+/// A wave that comes in raises the load by about its own pressure, and at least by this share of it.
+constexpr double least_reflection = 0.2;
 
 /// Scharfetter and Gummel's factor on diffusion beside a stream, z / (e^z - 1).
 double bernoulli(double peclet) { return std::abs(peclet) < 1e-6 ? 1 : peclet / std::expm1(peclet); }
@@ -69,57 +71,63 @@ void Exchange<dim>::pose(const Moment<dim>& now, Index facet, double laplace_jum
   vapor += outer.blend * now.blends[v].swap;
 
   const double speed = flux * (1 / now.cells[v].total - 1 / now.cells[l].total);
-  const auto set = [&](Variation variation, const Masses& liquid_density, const Masses& vapor_density) {
+  const auto set = [&](Variation variation, const Masses& liquid_density, const Masses& vapor_density,
+                       double push = 0) {
     const std::size_t row = variation * laws_.size() + facet;
-    problems_[row] = {.liquid = {liquid_density.components}, .vapor = {vapor_density.components, speed}};
+    problems_[row] = {.liquid = {liquid_density.components}, .vapor = {vapor_density.components, speed - push}};
     jumps_[row] = laplace_jump;
   };
   set(unvaried, liquid, vapor);
-  set(compressed, liquid * (1 + nudge_share * now.cells[l].compliance / now.cells[v].compliance),
-      vapor * (1 + nudge_share));
+  set(by_a_wave, liquid * (1 + nudge_share * now.cells[l].compliance / now.cells[v].compliance),
+      vapor * (1 + nudge_share), nudge_share / std::sqrt(now.cells[v].total * now.cells[v].compliance));
   set(of_liquid, liquid + inner.nudge * now.blends[l].swap, vapor);
   set(of_vapor, liquid, vapor + outer.nudge * now.blends[v].swap);
 }
 
-/// With the blends b at the facet, the vapor's pressure p and its speed u over the liquid's, the model gives
+/// The model's load need not be the momentum flux of the vapor that it is asked about. In explicit steps, the first
+/// cell then sends in a wave until it is. Here that wave is eliminated, which leaves the fluxes j at a given load. With
+/// the blends b at the facet and the vapor's pressure p,
 ///
-///   j = j_0 + B (b_liquid - b_0) + C (b_vapor - b_0) + D ((p - p_0) - rho c (u - u_0))
-///
-/// since a Riemann problem sees only the wave that comes in. Here u = (j_0 + j_1) (1/rho_vapor - 1/rho_liquid), and
-///
+///   j = j_0 + B (b_liquid - b_0) + C (b_vapor - b_0) + D (p + (sum of j)^2 / rho_vapor - load_0)
 ///   b = its cell's change + resting - resistance gauge . (what leaves that cell)
 template <int dim>
 ExchangeLaw Exchange<dim>::law_of(const Moment<dim>& now, Index facet) const {
   const auto [l, v] = now.faces.cells(facet);
   const auto& [inner, outer] = sides_[facet];
   const Cell<dim>& vapor = now.cells[v];
-  const Masses flux{answers_[facet].solution.mass_flux};
+  const InterfaceAnswer& answer = answers_[facet];
+  const Masses flux{answer.solution.mass_flux};
+  const auto varied = [&](Variation variation) -> auto& { return answers_[variation * laws_.size() + facet]; };
+  const double load_rise =
+      std::max(varied(by_a_wave).load - answer.load, least_reflection * nudge_share / vapor.compliance);
+  Masses by_load = (Masses{varied(by_a_wave).solution.mass_flux} - flux) / load_rise;
+  // Far from equilibrium a network may ask for more evaporation from a denser vapor.
+  for (int a = 0; a < int{species_count}; ++a) {
+    by_load[a] = std::min(by_load[a], -1e-6 * vapor.density[a] * std::sqrt(vapor.compliance / vapor.total));
+  }
   const auto slope = [&](Variation variation, double nudge) {
-    if (variation != compressed && !now.mixes) return Masses{};
-    return (Masses{answers_[variation * laws_.size() + facet].solution.mass_flux} - flux) / nudge;
+    if (!now.mixes) return Masses{};
+    const InterfaceAnswer& other = varied(variation);
+    return (Masses{other.solution.mass_flux} - flux - (other.load - answer.load) * by_load) / nudge;
   };
   const Masses by_liquid = slope(of_liquid, inner.nudge);
   const Masses by_vapor = slope(of_vapor, outer.nudge);
-  Masses by_pressure = slope(compressed, nudge_share / vapor.compliance);
-  // Far from equilibrium a network may ask for more evaporation from a denser vapor.
-  for (int a = 0; a < int{species_count}; ++a) {
-    by_pressure[a] = std::min(by_pressure[a], -1e-6 * vapor.density[a] * std::sqrt(vapor.compliance / vapor.total));
-  }
-  const double expansion = 1 / vapor.total - 1 / now.cells[l].total;
-  Masses by_speed = -std::sqrt(vapor.total / vapor.compliance) * by_pressure;
-  by_speed *= strongest_feedback / std::max((by_speed[0] + by_speed[1]) * expansion, strongest_feedback);
+  const double last_flux = now.last_flux(facet);
+  const double load = now.resting_pressure(now.faces.vapor_side(facet)) + last_flux * last_flux / vapor.total;
+  Masses by_flux = 2 * last_flux / vapor.total * by_load;
+  by_flux *= strongest_feedback / std::max(by_flux[0] + by_flux[1], strongest_feedback);
 
   std::array<Masses, species_count> columns;
   for (int a = 0; a < int{species_count}; ++a) {
     columns[a] = inner.resistance * now.blends[l].gauge[a] * by_liquid -
-                 outer.resistance * now.blends[v].gauge[a] * by_vapor - expansion * by_speed;
+                 outer.resistance * now.blends[v].gauge[a] * by_vapor - by_flux;
     columns[a][a] += 1;
   }
   const auto inverse = simplex::inverse<species_count>(columns);
   const auto solved = [&](const Masses& right_side) { return simplex::times<species_count>(inverse, right_side); };
-  return {solved(flux + (inner.resting - inner.blend) * by_liquid + (outer.resting - outer.blend) * by_vapor -
-                 problems_[facet].vapor.velocity * by_speed),
-          solved(by_liquid), solved(by_vapor), solved(by_pressure)};
+  return {solved(flux + (inner.resting - inner.blend) * by_liquid + (outer.resting - outer.blend) * by_vapor +
+                 (load - answer.load) * by_load - last_flux * by_flux),
+          solved(by_liquid), solved(by_vapor), solved(by_load)};
 }
 
 template class Exchange<1>;

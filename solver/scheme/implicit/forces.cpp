@@ -106,8 +106,7 @@ void Forces<dim>::across_interface(const Moment<dim>& now, Index facet, double l
   const auto [liquid, vapor] = now.faces.cells(facet);
   const Face<dim>& own = now.faces[facet];
   const double flux = now.last_flux(facet);
-  kick_.recoils[facet] = flux * flux * (1 / now.cells[vapor].total - 1 / now.cells[liquid].total);
-  const double lasting = laplace_jump + kick_.recoils[facet];
+  const double lasting = laplace_jump + flux * flux * (1 / now.cells[vapor].total - 1 / now.cells[liquid].total);
   kick_.jumps[facet] = lasting;
   frictions_[facet] = {};
   if (now.settings.viscous()) {
@@ -125,6 +124,8 @@ void Forces<dim>::across_interface(const Moment<dim>& now, Index facet, double l
   const double resting = now.resting_pressure(back);
   kick_.pressures[back] = resting + vapor_share * (now.resting_pressure(facet) - kick_.jumps[facet] - resting);
   kick_.pressures[facet] = kick_.pressures[back] + lasting;
+  // As that sum has rounded it. Over hours, the last bit of a pressure is a momentum.
+  kick_.recoils[facet] = kick_.pressures[facet] - kick_.pressures[back] - laplace_jump;
 }
 
 template <int dim>

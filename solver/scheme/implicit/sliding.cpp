@@ -22,6 +22,7 @@ void Sliding<dim>::connect(const InterfaceGraph<dim>& graph) {
   const auto count = static_cast<Index>(graph.facets.size());
   edges_.clear();
   far_corners_.clear();
+  ends_.clear();
   if constexpr (dim > 1) {
     std::vector<std::pair<std::array<Index, dim - 1>, Index>> ridges;
     for (Index facet = 0; facet < count; ++facet) {
@@ -29,10 +30,15 @@ void Sliding<dim>::connect(const InterfaceGraph<dim>& graph) {
         ridges.emplace_back(sorted(simplex::facet(graph.facets[facet], k)), dim * facet + k);
     }
     std::ranges::sort(ridges);
-    for (std::size_t k = 1; k < ridges.size(); ++k) {
-      if (ridges[k].first != ridges[k - 1].first) continue;
-      edges_.push_back({ridges[k - 1].second / dim, ridges[k].second / dim});
-      far_corners_.push_back({ridges[k - 1].second % dim, ridges[k].second % dim});
+    for (std::size_t k = 0; k < ridges.size(); ++k) {
+      const Index own = ridges[k].second;
+      if (k + 1 == ridges.size() || ridges[k + 1].first != ridges[k].first) {
+        ends_.emplace_back(own / dim, own % dim);
+        continue;
+      }
+      const Index other = ridges[++k].second;
+      edges_.push_back({own / dim, other / dim});
+      far_corners_.push_back({own % dim, other % dim});
     }
   }
   levels_ = levels_of(count, edges_, {}, dim - 1);
@@ -48,16 +54,28 @@ std::span<const double> Sliding<dim>::facet_speeds(const Mesh<dim>& mesh, const 
   if (levels_.empty()) connect(graph);
   facet_speeds_.assign(speeds.begin(), speeds.end());
   interface.fit_vectors(mesh, speeds, translations_);
+  const auto passing = [&](Index first, Index second, const Vector<dim>& ridge) {
+    const Index part = graph.part_of(first);
+    const Vector<dim> stream = 0.5 * (velocities[first] + velocities[second]) - translations_[part];
+    return interface.has_pin(part) ? 0 : 0.25 * dt * (speeds[first] + speeds[second]) * dot(stream, ridge);
+  };
   for (std::size_t k = 0; k < edges_.size(); ++k) {
     const auto [first, second] = edges_[k];
-    const Index part = graph.part_of(first);
-    if (interface.has_pin(part)) continue;
     const Vector<dim> ridge =
         0.5 * (out_over_ridge(mesh, first, far_corners_[k][0]) - out_over_ridge(mesh, second, far_corners_[k][1]));
-    const Vector<dim> stream = 0.5 * (velocities[first] + velocities[second]) - translations_[part];
-    const double passing = 0.25 * dt * (speeds[first] + speeds[second]) * dot(stream, ridge);
-    facet_speeds_[first] -= passing / mesh.areas()[first];
-    facet_speeds_[second] += passing / mesh.areas()[second];
+    const double volume = passing(first, second, ridge);
+    facet_speeds_[first] -= volume / mesh.areas()[first];
+    facet_speeds_[second] += volume / mesh.areas()[second];
+  }
+  // The boundary's fluxes do not know of what leaves at a contact line, so the whole part gets it back.
+  lost_.assign(graph.closed.size(), 0);
+  for (const auto& [facet, corner] : ends_) {
+    const double volume = passing(facet, facet, out_over_ridge(mesh, facet, corner));
+    facet_speeds_[facet] -= volume / mesh.areas()[facet];
+    lost_[graph.part_of(facet)] += volume;
+  }
+  for (const Index facet : mesh.interface_facets()) {
+    facet_speeds_[facet] += lost_[graph.part_of(facet)] / interface.part_area(graph.part_of(facet));
   }
   return facet_speeds_;
 }

@@ -39,8 +39,10 @@ private:
 
   std::vector<Edge> edges_;
   std::vector<std::array<int, 2>> far_corners_;  ///< per edge, each facet's corner that the other lacks
+  std::vector<std::pair<Index, int>> ends_;      ///< each facet at a contact line, and its corner that is not on it
   std::vector<Level> levels_;
   std::vector<Vector<dim>> translations_;  ///< per part
+  std::vector<double> lost_;               ///< per part
   std::vector<double> facet_speeds_;
   std::vector<double> conductances_, volumes_;
   std::vector<Vector<1>> capacities_, excesses_, potentials_;

@@ -1,5 +1,6 @@
 hmm_test(thread_choice_test SOURCES thread_choice_test.cpp LIBRARIES hmm_run)
 hmm_pytest(test_hmm_run.py)
+hmm_pytest(test_implicit_runs.py)
 hmm_pytest(test_other_mixtures.py)
 hmm_pytest(test_released.py)
 hmm_pytest(test_surface_tension.py)
