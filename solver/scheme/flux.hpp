@@ -43,6 +43,10 @@ inline constexpr double low_mach_damping = 0.1;
 /// second order eddies of a cell's size would grow on it. This share of it, on tangential jumps, outweighs that.
 inline constexpr double ring_shear_damping = 0.12;
 
+/// A shock crosses simplices askew, and sheds eddies of a cell's size that no finer mesh makes weaker. So at second
+/// order, up to this share of the damping acts on the tangential jump too, where the normal one is above Mach 0.005.
+inline constexpr double shock_shear_damping = 0.5;
+
 /// A facet during one step.
 template <int dim, class Real = double>
 struct Passage {
@@ -73,9 +77,12 @@ template <int dim, class Real>
   // The low-Mach correction scales d by the Mach number of the velocity's jump, which needs no frame of reference.
   // A jump of Mach 0.02 counts as a shock and gets all of it.
   Real damping = outer.impedance * speed_jump;
+  Real shear_share = shear_damping;
   if (least_damping < 1) {
     const Real densities = (left.density()[0] + left.density()[1]) + (right.density()[0] + right.density()[1]);
-    damping *= min(Real(1), least_damping + 50 * abs(speed_jump) * densities * compliance);
+    const Real shock = 50 * abs(speed_jump) * densities * compliance;
+    damping *= min(Real(1), least_damping + shock);
+    shear_share += min(Real(shock_shear_damping), max(shock - 0.25, Real(0)));
   }
   const Real pressure = left.pressure() + inner.impedance * compliance * (pressure_jump - damping);
 
@@ -97,9 +104,9 @@ template <int dim, class Real>
   const Real reduced_density = min(left.density()[0] * left_fraction[1], right.density()[0] * right_fraction[1]);
   const Real exchange = 0.5 * facet.area_time * upwind_speed * reduced_density;
   Flux<dim, Real> flux{.pressure = (facet.area_time * pressure) * normal};
-  if constexpr (dim == 2) {
-    if (shear_damping > 0) {
-      const Real friction = shear_damping * facet.area_time * inner.impedance * outer.impedance * compliance;
+  if constexpr (dim > 1) {
+    if (any_lane(shear_share > 0)) {
+      const Real friction = shear_share * facet.area_time * inner.impedance * outer.impedance * compliance;
       flux.pressure -= friction * (right.velocity() - left.velocity() - speed_jump * normal);
     }
   }

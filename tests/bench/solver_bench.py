@@ -28,9 +28,9 @@ THROWN = "region[2].velocity=[100,0,0]"
 # About how long a step of each example is, in seconds.
 STEP = {"droplet-3d": 1.15e-5, "droplet-2d": 1.3e-6}
 # The shock tube's dimension, its target, and the resolutions between which both programs meet that.
-TUBES = ((1, 1e-3, (400, 2000)), (1, 3e-4, (2800, 6000)), (2, 3e-3, (140, 340)), (3, 5e-3, (46, 120)))
+TUBES = ((1, 1e-3, (400, 2000)), (1, 3e-4, (2800, 6000)), (2, 2.5e-3, (140, 340)), (3, 5e-3, (46, 120)))
 # Like the peer's, our step in each dimension is the one that reaches those soonest.
-TUBE_CFL = {1: 0.6, 2: 0.6, 3: 0.95}
+TUBE_CFL = {1: 0.6, 2: 0.95, 3: 0.95}
 
 
 @dataclass

@@ -91,7 +91,7 @@ def evaporation_law(bench):
 
 
 def stefan_tube(bench, cells, dimension=1):
-    """`cells` to a millimetre of vapor, through which a pool evaporates for half a minute, until it is half as wide again."""
+    """`cells` to a millimetre of vapor, through which a pool evaporates until that gap is half as wide again."""
     width = 1e-3
     fraction, law = evaporation_law(bench)
     rest = [0] * (dimension - 1)
@@ -122,10 +122,12 @@ def d2_law(bench, cells):
     ideal = 4 * radius**2 / constant
     middle = (squares < 300) & (squares > 100)
     slope = -1e-12 * np.polyfit(history["time"][middle], squares[middle], 1)[0]
-    curve = Curve(
-        "time, ms", "diameter², µm²", (1e3 * history["time"][::8], squares[::8]), ([0, 1e3 * ideal], [400, 0])
-    )
+    times, ends = 1e3 * history["time"], [0, 1e3 * ideal]
+    curves = [
+        Curve("time, ms", "diameter², µm²", (times[::8], squares[::8]), (ends, [400, 0])),
+        Curve("time, ms", "its fall, µm²/ms", (times[2:-2:4], -np.gradient(squares, times)[2:-2:4]), (ends, [1e9 * constant] * 2)),
+    ]
     summary = summary_of(folder)
     errors = {"life": life / ideal - 1, "slope": slope / constant - 1}
     note = f"it lives {1e3 * life:.4f} ms, in {summary['steps']} steps; the law has {1e3 * ideal:.4f} ms"
-    return Outcome(errors, [curve], [note])
+    return Outcome(errors, curves, [note])

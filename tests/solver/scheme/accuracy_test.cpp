@@ -208,6 +208,26 @@ TEST(ShockTube, ConvergesToTheExactIsothermalSolution) {
 }
 
 /// T f (rho_0 + rho_1), with the paper's f = R / (M_0 M_1 c D).
+/// The error of the density in a tube that is six cells wide.
+double error_among_triangles(int cells) {
+  const ShockTube exact(8, 1);
+  const double end = 0.25 / ShockTube::sound_speed(8);
+  const double width = 6.0 / cells;
+  auto simulation =
+      Flow<2>{.state = [](const Vector<2>& x, CellPhase) { return FluidState<2>{.density = {x[0] < 0.5 ? 8.0 : 1.0}}; },
+              .domain = box_domain(2, {{0, 0, 0}, {1, width, width}}, 1.0 / cells)}
+          .start();
+  run_to(simulation, end);
+  const double error = integral(simulation, [&](const Vector<2>& x, const FluidState<2>& state) {
+    return std::abs(state.density[0] - exact.density((x[0] - 0.5) / end)) / 4.5;
+  });
+  return shown(fmt::format("{} cells", cells), error / width);
+}
+
+TEST(ShockTube, KeepsConvergingAmongTrianglesWhoseShockShedsEddies) {
+  EXPECT_LT(error_among_triangles(800), error_among_triangles(200) / 3);
+}
+
 double friction_rate(const PerSpecies& density, double diffusivity) {
   const double concentration = density[0] / 0.039948 + density[1] / 0.016043;
   return 110 * 8.31446261815324 / (0.039948 * 0.016043 * concentration * diffusivity) * (density[0] + density[1]);
