@@ -7,6 +7,8 @@ namespace {
 
 /// An implicit step must be this many explicit ones long to be worth its cost.
 constexpr double least_stride = 2;
+/// Hours of implicit steps can take the time so far that an explicit one would hardly change it.
+constexpr double least_share_of_time = 1e-14;
 
 /// With changes of topology, a step that is refused is tried again with a shorter one, after which an event can help.
 template <int dim>
@@ -43,7 +45,11 @@ StepReport advance_implicitly(const Case& input, Simulation<dim>& simulation) {
     simulation.count_retried_step();
     is_violent = is_short(dt);
   }
-  return advance_explicitly(input, simulation, simulation.explicit_limit());
+  const double limit = simulation.explicit_limit();
+  if (input.cfl * limit < least_share_of_time * start) {
+    return {Stop{Stop::Kind::unphysical_state, "the flow changes as fast as sound, in steps too short for the clock"}};
+  }
+  return advance_explicitly(input, simulation, limit);
 }
 
 }  // namespace

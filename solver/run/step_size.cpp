@@ -55,9 +55,8 @@ double implicit_step_size(const Case& input, const Pace& pace) {
   const Tally& tally = pace.tally;
   double dt = input.cfl * std::min({pace.stable_step, pace.crossing_time + share_of_age * tally.time,
                                     longest_implicit_step(input, pace.is_driven)});
-  if (tally.steps > 0)
-    dt =
-        std::min({dt, input.cfl * tally.accurate_step, fastest_growth * std::max(tally.last_step, pace.crossing_time)});
+  const double grown = fastest_growth * std::max(tally.last_step, pace.crossing_time);
+  if (tally.steps > 0) dt = std::min({dt, input.cfl * tally.accurate_step, grown});
   if (input.step && *input.step <= pace.stable_step) dt = *input.step;
   // A sliver of a step would make a spike of pressure from what the last solve has left over.
   const double rest = input.end - tally.time;

@@ -55,14 +55,7 @@ ImplicitUpdate<dim> ImplicitStep<dim>::update(const StepStart<dim>& start, const
     return refusal<dim>(fmt::format("one step would change a density by {:.3g}%", 100 * flow.compression));
   }
 
-  speeds_.resize(mesh.interface_facet_count());
-  velocities_.resize(mesh.interface_facet_count());
-  for (const Index facet : mesh.interface_facets()) {
-    const Index liquid = mesh.facet_cells()[facet].inner;
-    speeds_[facet] = flow.passing[facet] / (mesh.areas()[facet] * start.dt);
-    if (now_.exchanges()) speeds_[facet] -= dot(now_.blends[liquid].volumes, flow.fluxes[facet]);
-    velocities_[facet] = now_.velocity_at(facet) + kick.gains[liquid];
-  }
+  take_speeds(kick, flow);
   const MotionPlan<dim>& plan =
       plan_motion(sliding_.facet_speeds(mesh, start.moving.interface(), speeds_, velocities_, start.dt), velocities_);
   if (plan.failure) return {plan.failure};
@@ -98,6 +91,19 @@ ImplicitUpdate<dim> ImplicitStep<dim>::update(const StepStart<dim>& start, const
     }
   }
   return result;
+}
+
+template <int dim>
+void ImplicitStep<dim>::take_speeds(const implicit::Kick<dim>& kick, const implicit::Flow& flow) {
+  const Mesh<dim>& mesh = now_.mesh();
+  speeds_.resize(mesh.interface_facet_count());
+  velocities_.resize(mesh.interface_facet_count());
+  for (const Index facet : mesh.interface_facets()) {
+    const Index liquid = mesh.facet_cells()[facet].inner;
+    speeds_[facet] = flow.passing[facet] / (mesh.areas()[facet] * now_.time.dt);
+    if (now_.exchanges()) speeds_[facet] -= dot(now_.blends[liquid].volumes, flow.fluxes[facet]);
+    velocities_[facet] = now_.velocity_at(facet) + kick.gains[liquid];
+  }
 }
 
 template <int dim>

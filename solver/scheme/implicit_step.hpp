@@ -61,6 +61,8 @@ private:
                                     std::span<implicit::Masses> fluxes);
   /// Sets the facets' speeds by the velocities at the start.
   void estimate_speeds();
+  /// Sets them by the flow of the step.
+  void take_speeds(const implicit::Kick<dim>& kick, const implicit::Flow& flow);
 
   implicit::Moment<dim> now_;
   implicit::Forces<dim> forces_;

@@ -10,7 +10,7 @@ from time_to_error import seconds_without_output
 
 SWING_CELLS = 12
 # To a radius, by dimension. Each mesh has ten times the cells of the one before.
-LADDERS = {2: (12, 38, 120, 380), 3: (6, 13, 28)}
+LADDERS = {2: (12, 38, 120, 380), 3: (4, 8.6, 18.5)}
 STEPS = 30
 
 

@@ -125,7 +125,12 @@ def d2_law(bench, cells):
     times, ends = 1e3 * history["time"], [0, 1e3 * ideal]
     curves = [
         Curve("time, ms", "diameter², µm²", (times[::8], squares[::8]), (ends, [400, 0])),
-        Curve("time, ms", "its fall, µm²/ms", (times[2:-2:4], -np.gradient(squares, times)[2:-2:4]), (ends, [1e9 * constant] * 2)),
+        Curve(
+            "time, ms",
+            "its fall, µm²/ms",
+            (times[2:-2:4], -np.gradient(squares, times)[2:-2:4]),
+            (ends, [1e9 * constant] * 2),
+        ),
     ]
     summary = summary_of(folder)
     errors = {"life": life / ideal - 1, "slope": slope / constant - 1}

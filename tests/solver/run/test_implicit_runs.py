@@ -130,6 +130,14 @@ def test_check_foretells_the_steps_and_names_the_cheaper_kind(run, tmp_path):
     assert 'acoustics = "explicit" would be' in report(TUBE, fine, IMPLICIT) and "cheaper" not in report(TUBE, fine)
 
 
+def test_a_run_that_starts_without_any_limit_on_its_step_is_drawn(run, root, tmp_path):
+    text = (root / "examples/closed-box-1d.toml").read_text()
+    solve(run, tmp_path / "run", text, *settings(IMPLICIT, "time.step=cfl", "output.frames=1"))
+    assert history_of(tmp_path / "run")["stable_step"][0] == np.inf
+    run("hmm-plot", tmp_path / "run", "--figure", "mesh", "--output", tmp_path / "mesh.png")
+    assert (tmp_path / "mesh.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_another_kind_of_step_is_refused(run, tmp_path):
     error = refusal(run, tmp_path, TUBE.replace("[scheme]", '[scheme]\nacoustics = "semi-implicit"'))
     assert "case.toml:" in error and "scheme.acoustics" in error and "implicit" in error

@@ -52,5 +52,11 @@ def draw_history(figure: FigureBase, run: Run) -> None:
 def draw_mesh_history(figure: FigureBase, run: Run) -> None:
     titles = {"cells": "cells", "worst_cell_quality": "worst cell's quality", "stable_step": "stable time step (s)"}
     for axes, (column, title) in zip(figure.subplots(1, 3), titles.items(), strict=True):
-        curve(axes, run, title, run.history[column])
-        axes.set_ylim(0, 1.1 * run.history[column].max())
+        # Nothing limits an implicit step in a fluid at rest.
+        values = np.where(np.isfinite(run.history[column]), run.history[column], np.nan)
+        curve(axes, run, title, values)
+        finite = values[np.isfinite(values)]
+        if finite.size and finite.max() > 100 * finite.min() > 0:
+            axes.set_yscale("log")
+        elif finite.size:
+            axes.set_ylim(0, 1.1 * finite.max())
