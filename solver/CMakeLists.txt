@@ -13,7 +13,8 @@ set(light_optimisation $<$<CONFIG:Release>:-O1>)
 set(small_vector_loops -ffp-contract=off)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   list(APPEND small_vector_loops
-    -fno-tree-slp-vectorize -finline-limit=2000 --param=inline-unit-growth=400 --param=large-function-growth=1000)
+    -fno-tree-slp-vectorize --param=max-inline-insns-single=1000 --param=max-inline-insns-auto=1000
+    --param=inline-unit-growth=400 --param=large-function-growth=1000)
 endif()
 
 foreach(folder base linear mesh interface remesh generate surrogate scheme case output run)

@@ -175,7 +175,7 @@ StepReport Simulation<dim>::advance_explicitly_to(double time) {
 template <int dim>
 StepReport Simulation<dim>::advance_to(double time, std::span<const Vector<dim>> displacements) {
   return step(time, settings_.implicit,
-              [&](auto /*speeds*/, auto /*velocities*/) -> auto& { return moving_.plan(displacements); });
+              [&](const auto& /*speeds*/, const auto& /*velocities*/) -> auto& { return moving_.plan(displacements); });
 }
 
 template <int dim>
