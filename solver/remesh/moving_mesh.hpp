@@ -32,8 +32,8 @@ struct MeshEvents {
 
 enum class MovingVertices : std::uint8_t {
   near_interface,
-  /// A body takes more of the mesh along, also one that glides on a wall. That spares three repairs in four, and pays
-  /// where steps are long.
+  /// A body takes more of the mesh along, also one that glides on a wall. That spares most repairs, and pays where
+  /// steps are long.
   with_bodies,
   all  ///< for studies with given displacements
 };
